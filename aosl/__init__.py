@@ -1,0 +1,1 @@
+"""Contact windows of satellites over stations, areas and volumes."""

@@ -1,0 +1,54 @@
+"""Array types and the few vector operations that every stage needs.
+
+Vectors lie along the first axis, (3, n), so that each component is contiguous.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+Columns: TypeAlias = dict[str, NDArray[Any]]
+"""Rows of a report, held as one equally long array for each field."""
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Return the dot products of vectors (3, ...), which broadcast."""
+    product: Floats = a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    return product
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return np.array(
+        [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    )
+
+
+def norm(a: Floats) -> Floats:
+    return np.sqrt(dot(a, a))
+
+
+def unit(a: Floats) -> Floats:
+    """Return vectors scaled to length one. A zero vector stays zero."""
+    return a / np.maximum(norm(a), np.finfo(float).tiny)
+
+
+def angle_between_rad(a: Floats, b: Floats) -> Floats:
+    """Return the angle between vectors of any length, accurate near 0 and pi too."""
+    return np.arctan2(norm(cross(a, b)), dot(a, b))
+
+
+def direction(lat_rad: Floats | float, lon_rad: Floats | float) -> Floats:
+    """Return the unit vectors at spherical latitudes and longitudes of equal shape."""
+    cos_lat = np.cos(lat_rad)
+    return np.array([cos_lat * np.cos(lon_rad), cos_lat * np.sin(lon_rad), np.sin(lat_rad)])
+
+
+def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
+    """Return (i, k) for every k in range(counts[i]): a nested loop, flattened."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

@@ -1,0 +1,148 @@
+"""The things that a satellite can be in contact with. A limit of None is not applied."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+from aosl.arrays import Floats
+from aosl.errors import Place
+
+AreaFrame: TypeAlias = Literal["earth", "ICRF", "M50"]
+
+
+class Mask(NamedTuple):
+    """A horizon that wraps through north.
+
+    Azimuths lie in [0, 360) and never fall. Two entries at one azimuth are a cliff.
+    """
+
+    azimuth_deg: Floats
+    elevation_deg: Floats
+    interpolation: Literal["linear", "step"] = "linear"
+
+
+class Weather(NamedTuple):
+    """The air at a station that asks for refraction."""
+
+    band: Literal["radio", "optical"]
+    pressure_hpa: float
+    temperature_c: float
+    humidity_percent: float
+
+
+class Outline(NamedTuple):
+    """Parts, each an outer ring followed by its holes, as the user gave them.
+
+    A ring is (n, 3): latitude or declination (deg), longitude or right ascension (deg), and
+    altitude (m). It may wind either way, and may or may not repeat its first vertex.
+    """
+
+    parts: tuple[tuple[Floats, ...], ...]
+    edges: Literal["great_circle", "lat_lon"] = "great_circle"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Target:
+    name: str
+    place: Place
+    sunlit: bool | None = None
+    min_sun_elevation_deg: float | None = None  # Not for links or celestial areas.
+    max_sun_elevation_deg: float | None = None
+    min_sun_separation_deg: float | None = None  # For stations and links.
+    min_duration_s: float | None = None
+
+    @property
+    def kind(self) -> str:
+        """The report's `target_kind`."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Station(Target):
+    """A site by geodetic coordinates, east-positive.
+
+    `min_elevation_deg` is None only beside a mask. Carriers are keyed by satellite index.
+    """
+
+    lat_deg: float
+    lon_deg: float
+    alt_m: float = 0.0
+    body: str = "earth"
+    min_elevation_deg: float | None = 0.0
+    mask: Mask | None = None
+    min_range_km: float | None = None
+    max_range_km: float | None = None
+    weather: Weather | None = None
+    light_time: Literal["none", "receive", "transmit"] = "none"
+    obstructed_by: tuple[str, ...] | None = None  # None: each satellite's central body.
+    max_off_nadir_deg: float | None = None
+    min_peak_elevation_deg: float | None = None
+    downlink_hz: Mapping[int, float] = field(default_factory=dict)
+    uplink_hz: Mapping[int, float] = field(default_factory=dict)
+    antennas: int = 1
+    turnaround_s: float = 0.0
+
+    @property
+    def kind(self) -> str:
+        return "station"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Area(Target):
+    """A region fixed to the Earth or to the sky. Only the first takes `subpoint` and a swath."""
+
+    frame: AreaFrame = "earth"
+    subpoint: Literal["geocentric", "geodetic"] = "geocentric"
+    swath_km: float = 0.0
+
+    @property
+    def kind(self) -> str:
+        fixed_to = "earth" if self.frame == "earth" else "celestial"
+        return f"{fixed_to}_{type(self).__name__.lower()}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Circle(Area):
+    """On the sky, latitude and longitude are declination and right ascension.
+
+    Exactly one radius is set.
+    """
+
+    lat_deg: float
+    lon_deg: float
+    alt_m: float = 0.0
+    radius_km: float | None = None
+    radius_deg: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Polygon(Area):
+    outline: Outline
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Volume(Area):
+    outline: Outline
+    floor_km: float
+    ceiling_km: float
+    shape: Literal["prism", "shell"] = "prism"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Link(Target):
+    """The satellite with index `to`, as seen from each of `sources`. It bears that one's name.
+
+    No pair of satellites occurs twice among a request's links, in either order.
+    """
+
+    to: int
+    sources: tuple[int, ...]
+    grazing_altitude_km: float = 0.0
+    min_range_km: float | None = None
+    max_range_km: float | None = None
+    downlink_hz: Mapping[int, float] = field(default_factory=dict)
+    uplink_hz: Mapping[int, float] = field(default_factory=dict)
+
+    @property
+    def kind(self) -> str:
+        return "satellite"
