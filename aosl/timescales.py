@@ -59,7 +59,8 @@ def from_clock(day: Ints, second_of_day: Floats, scale: Scale) -> Floats:
         offset_s = np.full(len(day), -_AHEAD_OF_TAI_S[scale])
     if scale == "TDB":
         offset_s -= tdb_minus_tt_s(day * DAY_S + second_of_day)
-    return day * DAY_S + (second_of_day + offset_s)
+    time_s: Floats = day * DAY_S + (second_of_day + offset_s)
+    return time_s
 
 
 def tdb_minus_tt_s(time_s: Floats) -> Floats:
