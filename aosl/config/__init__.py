@@ -1,0 +1,1 @@
+"""From a config, Python values and flags to one checked `Request`."""
