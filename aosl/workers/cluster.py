@@ -1,0 +1,133 @@
+"""Tasks on a Dask cluster. All that a worker needs travels with them: no disk is shared.
+
+Arguments go as pickled bytes, because Dask would otherwise take our tuples and dicts apart in
+search of its own keys.
+"""
+
+import logging
+import pickle
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from aosl.errors import InputError, Place, RunError, import_extra
+from aosl.version import __version__
+
+if TYPE_CHECKING:
+    from aosl.workers.runner import Runner
+
+CONNECT_TIMEOUT_S = 5.0
+WORKER_TIMEOUT_S = 15.0
+"""How long a cluster may be without any worker: time for Dask to restart one."""
+LOOK_AHEAD_PER_THREAD = 16
+_POLL_S = 1.0
+
+
+@contextmanager
+def open_cluster(address: str) -> Iterator["Runner"]:
+    distributed = import_extra("distributed", extra="dask", purpose="--scheduler")
+    with _dask_silenced(), _connect(distributed, address) as client:
+        try:
+            yield _Cluster(client, address)
+        except distributed.KilledWorker as error:
+            raise RunError(
+                f"one task outlived several workers of the Dask cluster at {address}",
+                "see the workers' logs; they may need a higher --memory-limit",
+            ) from error
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Dask logs tracebacks for failures that we report in one line."""
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="distributed")
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def _connect(distributed: Any, address: str) -> Any:
+    try:
+        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"{address!r} is not the address of a scheduler: {error}",
+            "give it as `dask scheduler` prints it, such as tcp://10.0.0.5:8786",
+            Place("--scheduler"),
+        ) from error
+    except OSError as error:
+        raise RunError(
+            f"cannot reach a Dask scheduler at {address}",
+            "check the address and that `dask scheduler` is running, or leave out --scheduler",
+        ) from error
+
+
+class _Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+
+    def __call__(
+        self, function: Callable[[Any, Any], Any], shared: Any, tasks: Iterable[Any], /
+    ) -> Iterator[Any]:
+        try:
+            yield from self._results(pickle.dumps((function, shared)), iter(tasks))
+        except (OSError, CancelledError) as error:
+            raise RunError(
+                f"lost the Dask scheduler at {self._address}", "restart it and run again"
+            ) from error
+
+    def _results(self, setup: bytes, tasks: Iterator[Any]) -> Iterator[Any]:
+        submit = partial(self._client.submit, pure=False)
+        # A task rather than scattered data, so that Dask can make it again when a worker is lost.
+        run = submit(_set_up, setup, __version__)
+        ahead: deque[Any] = deque()
+        while True:
+            room = LOOK_AHEAD_PER_THREAD * self._thread_count() - len(ahead)
+            for task in islice(tasks, max(room, 0)):
+                ahead.append(submit(_run, run, pickle.dumps(task)))
+            if not ahead:
+                return
+            for _ in range(len(ahead) // 4 + 1):
+                yield self._result(ahead.popleft())
+
+    def _result(self, future: Any) -> Any:
+        while True:
+            try:
+                return future.result(timeout=_POLL_S)
+            except TimeoutError:
+                self._thread_count()
+
+    def _thread_count(self) -> int:
+        """Return the cluster's present size, waiting a little if it has no worker."""
+        deadline = time.monotonic() + WORKER_TIMEOUT_S
+        while not (threads := sum(self._client.nthreads().values())):
+            if time.monotonic() > deadline:
+                raise RunError(
+                    f"the Dask scheduler at {self._address} has no workers",
+                    f"start some with: dask worker {self._address} --nworkers auto --nthreads 1",
+                )
+            time.sleep(_POLL_S / 4)
+        return int(threads)
+
+
+def _set_up(setup: bytes, client_version: str) -> Callable[[Any], Any]:
+    if client_version != __version__:
+        raise RunError(
+            f"a Dask worker has aosl {__version__}, but this is {client_version}",
+            "install the same version on every machine",
+        )
+    return partial(*pickle.loads(setup))
+
+
+def _run(run: Callable[[Any], Any], task: bytes) -> Any:
+    return run(pickle.loads(task))

@@ -1,0 +1,55 @@
+"""The program of a local worker: pickled requests on stdin, one reply to each on stdout.
+
+The first request is the function and what all tasks share. Each later one is a task.
+"""
+
+import os
+import pickle
+import sys
+import traceback
+from collections.abc import Callable
+from functools import partial
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any, NoReturn
+
+
+def _listen(requests: SimpleQueue[bytes]) -> NoReturn:
+    """Queue requests until the parent is gone, then end at once, even in the middle of a task."""
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _answer(requests: SimpleQueue[bytes], send: Callable[[tuple[bool, Any]], None]) -> None:
+    try:
+        run = partial(*pickle.loads(requests.get()))
+        send((True, None))
+        while True:
+            send((True, run(pickle.loads(requests.get()))))
+    except Exception as error:
+        error.add_note(f"In a worker process:\n{traceback.format_exc()}")
+        send((False, error))
+
+
+def main() -> None:
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # A stray print must not corrupt the replies.
+
+    def send(reply: tuple[bool, Any]) -> None:
+        message = pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
+        try:
+            pipe.write(message)
+            pipe.flush()
+        except OSError:
+            os._exit(0)
+
+    requests: SimpleQueue[bytes] = SimpleQueue()
+    Thread(target=_listen, args=(requests,)).start()
+    _answer(requests, send)
+
+
+if __name__ == "__main__":
+    main()
