@@ -1,0 +1,1 @@
+"""From bytes to values: sources, decoding, tables, and numbers, angles and times as typed."""

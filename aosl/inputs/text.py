@@ -1,0 +1,108 @@
+"""Text as editors and spreadsheets save it, and as it may be shown again."""
+
+import codecs
+import re
+import unicodedata
+from typing import TYPE_CHECKING
+
+from aosl.errors import InputError, Notice, Place
+
+if TYPE_CHECKING:
+    from aosl.inputs.source import Source
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_DECLARATION = rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)"""
+_WESTERN = "windows-1252"
+# Byte-order marks survive inside files that were joined; the others come from web pages.
+_INVISIBLE = "\ufeff\u200b\u2060\u00ad\u200e\u200f"
+_ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
+_DOS_END_OF_FILE = "\x1a"
+
+
+def decode(source: "Source", notices: list[Notice]) -> str:
+    """Return a file's text, with plain newlines and spaces and without invisible characters."""
+    text = _characters(source, notices).rstrip(_DOS_END_OF_FILE + "\0")
+    if "\0" in text:
+        raise InputError(
+            "this is a binary file, not text",
+            "export it as plain text, in UTF-8",
+            Place(source.name),
+        )
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for character in _INVISIBLE:
+            text = text.replace(character, "")
+        for character in _ODD_SPACES:
+            text = text.replace(character, " ")
+    return text
+
+
+def _characters(source: "Source", notices: list[Notice]) -> str:
+    data = source.data
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), _bare_utf16(data))
+    try:
+        return data.decode(marked or "utf-8")
+    except UnicodeError as error:
+        if marked:
+            raise InputError(
+                f"the file starts as {marked.upper()} text but is damaged or cut off",
+                "save it again, in UTF-8",
+                Place(source.name),
+            ) from error
+    return _as_declared(data) or _as_code_page(source, notices)
+
+
+def _bare_utf16(data: bytes) -> str | None:
+    """Recognise UTF-16 without a mark by the zero byte beside each Latin letter."""
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _as_declared(data: bytes) -> str | None:
+    declared = re.match(_DECLARATION, data[:200])
+    try:
+        return data.decode(declared[1].decode()) if declared else None
+    except (LookupError, UnicodeError):
+        return None
+
+
+def _as_code_page(source: "Source", notices: list[Notice]) -> str:
+    """Read a legacy code page. Nothing in the file says which, so the guess is reported."""
+    text = source.data.decode(_WESTERN, errors="replace")
+    example = re.search(r"[^\W\d_]*[^\x00-\x7f]+[^\W\d_]*", text)
+    if example and "\0" not in text:
+        notices.append(
+            Notice(
+                "encoding",
+                f"{source.name} is not UTF-8 and was read as {_WESTERN}; "
+                f"if {quote(example[0])} looks wrong, save the file as UTF-8",
+            )
+        )
+    return text
+
+
+def clean_name(text: str) -> str:
+    """Return a name on one line, trimmed, composed, and without control characters."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
+    text = " ".join(text.split())
+    if not text.isprintable():
+        text = "".join(c for c in text if unicodedata.category(c) not in ("Cc", "Cs"))
+    return text
+
+
+def quote(text: str, width: int = 60) -> str:
+    """Return the user's text in quotes, short and safe enough for a message."""
+    shown = clean_name(text[: 4 * width])
+    return f"'{shown}'" if len(shown) <= width else f"'{shown[: width - 3]}...'"

@@ -1,0 +1,1 @@
+"""Orbit files of every format, told apart by their content."""
