@@ -1,0 +1,1 @@
+"""From windows to a plan: conflict-free schedules and coverage statistics."""

@@ -1,0 +1,1 @@
+"""Windows, samples and coverage, written as tables, data files, calendars and pages."""

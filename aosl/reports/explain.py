@@ -1,0 +1,48 @@
+"""The dropped passes of `schedule --explain`, each with what displaced it."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from aosl.arrays import Floats
+from aosl.planning.chunks import concatenate, take
+from aosl.reports import digits
+from aosl.reports.fields import EXPLAINED
+from aosl.reports.report import Report
+
+
+def _iso_times(time_s: Floats) -> list[str]:
+    pieces = [*digits.time_pieces(time_s, b"", b""), b" "]
+    return digits.join(pieces, len(time_s)).decode().split()
+
+
+def with_reasons(
+    report: Report, spell_times: Callable[[Floats], Sequence[str]] = _iso_times
+) -> Report:
+    """Return the report with the row numbers in `displaced_by` put into words."""
+    if report.catalogue is not EXPLAINED:
+        return report
+    windows, request = concatenate(report.chunks), report.request
+    rows = np.flatnonzero(windows["scheduled"])
+    kept = take(windows, rows)
+    names = {
+        row: f"{request.satellites[satellite].name} at {request.targets[target].name} {aos}"
+        for row, satellite, target, aos in zip(
+            rows.tolist(), kept["satellite"], kept["target"], spell_times(kept["aos"]), strict=True
+        )
+    }
+    reasons = ["; ".join(names[row] for row in by) or None for by in windows["displaced_by"]]
+    return report._replace(chunks=[windows | {"displaced_by": np.array(reasons, object)}])
+
+
+def without_dropped(report: Report) -> tuple[Report, Report | None]:
+    """Return the report as it would be without --explain, and one of the dropped passes."""
+    if report.catalogue is not EXPLAINED:
+        return report, None
+    windows = concatenate(report.chunks)
+    fields = tuple(field for field in report.fields if field.name != "scheduled")
+    kept = report._replace(
+        fields=tuple(field for field in fields if field.name != "displaced_by"),
+        chunks=[take(windows, windows["scheduled"])],
+    )
+    return kept, report._replace(fields=fields, chunks=[take(windows, ~windows["scheduled"])])

@@ -1,0 +1,224 @@
+"""Every field that a report can hold, and the user's choice among them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, NamedTuple, TypeAlias
+
+from aosl.errors import InputError
+from aosl.model.request import Request
+from aosl.model.targets import Link, Station
+
+Kind: TypeAlias = Literal["label", "flag", "time", "duration", "number", "azimuth"]
+Format: TypeAlias = Literal["table", "csv", "json", "jsonl", "ics", "html"]
+
+
+class Field(NamedTuple):
+    """Data files round to `decimals`, and whatever people read to `shown_decimals`.
+
+    A heading breaks at its newline. A `spare` field is one that the user did not ask for, and
+    that a table leaves out when it is short of room.
+    """
+
+    name: str
+    kind: Kind
+    heading: str
+    decimals: int = 0
+    shown_decimals: int = 0
+    spare: bool = False
+
+
+class Catalogue(NamedTuple):
+    """The fields of one command. Its rows go under `key` in JSON."""
+
+    command: str
+    key: str
+    formats: tuple[Format, ...]
+    fields: Mapping[str, Field]
+    defaults: tuple[str, ...]
+    shown: tuple[str, ...]  # The defaults of tables, pages and calendars.
+    spare: tuple[str, ...] = ()
+
+
+def _by_name(*fields: Field) -> dict[str, Field]:
+    return {field.name: field for field in fields}
+
+
+_ROW_FORMATS: tuple[Format, ...] = ("table", "csv", "json", "jsonl")
+FORMATS: tuple[Format, ...] = (*_ROW_FORMATS, "ics", "html")
+
+_PAIR = _by_name(
+    Field("satellite", "label", "Satellite"),
+    Field("norad_id", "label", "Number"),
+    Field("target", "label", "Target"),
+)
+_TARGET_KIND = Field("target_kind", "label", "Kind")
+
+_WINDOW = _PAIR | _by_name(
+    _TARGET_KIND,
+    Field("aos", "time", "AOS"),
+    Field("los", "time", "LOS"),
+    Field("duration_s", "duration", "Duration", 3),
+    Field("aos_clipped", "flag", "AOS\nclipped"),
+    Field("los_clipped", "flag", "LOS\nclipped"),
+    Field("max_elevation_deg", "number", "Peak\nel °", 4, 1),
+    Field("max_elevation_time", "time", "Peak\ntime"),
+    Field("aos_azimuth_deg", "azimuth", "AOS\naz°", 4),
+    Field("max_elevation_azimuth_deg", "azimuth", "Peak\naz°", 4),
+    Field("los_azimuth_deg", "azimuth", "LOS\naz°", 4),
+)
+_WINDOW_ON_REQUEST = _by_name(
+    Field("aos_unix", "number", "AOS\nUnix s", 3, 3),
+    Field("los_unix", "number", "LOS\nUnix s", 3, 3),
+    Field("direction", "label", "Direction"),
+    Field("min_range_km", "number", "Least\nrange km", 3, 1),
+    Field("element_age_days", "number", "Element\nage days", 4, 1),
+    Field("sun_elevation_deg", "number", "Sun\nel °", 4, 1),
+    Field("sunlit", "flag", "Sunlit"),
+)
+
+WINDOWS = Catalogue(
+    "predict",
+    "windows",
+    FORMATS,
+    _WINDOW | _WINDOW_ON_REQUEST,
+    defaults=tuple(_WINDOW),
+    shown=tuple(name for name in _WINDOW if not name.endswith("_clipped")),
+    spare=("max_elevation_time", "max_elevation_azimuth_deg", "target_kind", "norad_id"),
+)
+
+SCHEDULE = WINDOWS._replace(
+    command="schedule",
+    fields={**WINDOWS.fields, "antenna": Field("antenna", "number", "Antenna")},
+)
+
+_VERDICT = _by_name(
+    Field("scheduled", "flag", "Scheduled"), Field("displaced_by", "label", "Displaced by")
+)
+
+EXPLAINED = SCHEDULE._replace(
+    command="schedule --explain",
+    formats=(*_ROW_FORMATS, "html"),
+    fields={**SCHEDULE.fields, **_VERDICT},
+)
+
+_SAMPLE = _by_name(
+    Field("time", "time", "Time", 3, 3),
+    *_PAIR.values(),
+    Field("azimuth_deg", "azimuth", "Az °", 6, 2),
+    Field("elevation_deg", "number", "El °", 6, 2),
+    Field("range_km", "number", "Range\nkm", 6, 1),
+    Field("range_rate_km_s", "number", "Rate\nkm/s", 9, 3),
+)
+_SEZ = ("south", "east", "zenith")
+_SAMPLE_ON_REQUEST = _by_name(
+    _TARGET_KIND,
+    Field("downlink_doppler_hz", "number", "Down\nHz", 3),
+    Field("uplink_correction_hz", "number", "Up\nHz", 3),
+    Field("azimuth_unwrapped_deg", "number", "Unwrapped\naz °", 6, 2),
+    Field("azimuth_rate_deg_s", "number", "Az rate\n°/s", 8, 4),
+    Field("elevation_rate_deg_s", "number", "El rate\n°/s", 8, 4),
+    *(Field(f"{axis}_km", "number", f"{axis.title()}\nkm", 6, 3) for axis in _SEZ),
+    *(Field(f"{axis}_rate_km_s", "number", f"{axis.title()}\nkm/s", 9, 4) for axis in _SEZ),
+    Field("light_time_s", "number", "Light\ntime s", 12, 6),
+    Field("mask_deg", "number", "Mask °", 6, 2),
+    Field("elevation_above_mask_deg", "number", "Above\nmask °", 6, 2),
+    Field("obstructed_by", "label", "Obstructed\nby"),
+    Field("has_access", "flag", "Access"),
+    *(
+        Field(f"unit_{axis}", "number", f"Unit\n{axis}", 10, 5)
+        for axis in ("x", "y", "z", "north", "east", "down")
+    ),
+    *(
+        Field(f"station_{frame.lower()}_{axis}_km", "number", f"Site {frame}\n{axis} km", 6, 3)
+        for frame in ("fixed", "ICRF")
+        for axis in "xyz"
+    ),
+)
+
+SAMPLES = Catalogue(
+    "track",
+    "samples",
+    _ROW_FORMATS,
+    _SAMPLE | _SAMPLE_ON_REQUEST,
+    defaults=tuple(_SAMPLE),
+    shown=tuple(_SAMPLE),
+    spare=("norad_id",),
+)
+
+_COVERAGE = _PAIR | _by_name(
+    Field("passes", "number", "Passes"),
+    Field("total_contact_s", "duration", "Total\ncontact", 3),
+    Field("mean_contact_s", "duration", "Mean\ncontact", 3),
+    Field("coverage_percent", "number", "Cover\n%", 6, 1),
+    Field("max_gap_s", "duration", "Longest\ngap", 3),
+    Field("mean_gap_s", "duration", "Mean\ngap", 3),
+)
+
+COVERAGE = Catalogue(
+    "summary",
+    "coverage",
+    _ROW_FORMATS,
+    _COVERAGE | _by_name(_TARGET_KIND),
+    defaults=tuple(_COVERAGE),
+    shown=tuple(_COVERAGE),
+    spare=("norad_id",),
+)
+
+# What the reports and the schedule work out for themselves, so that no one else is asked for it.
+_DERIVED = {"norad_id", "target_kind", "aos_unix", "los_unix", "antenna", *_VERDICT}
+
+
+def choose_fields(
+    catalogue: Catalogue, columns: Iterable[str], request: Request, format: Format = "csv"
+) -> tuple[Field, ...]:
+    """Return the fields that `columns` name: "A,B" for just these, "+A,B" to add them."""
+    typed = [name for text in columns for name in text.lower().replace(",", " ").split()]
+    asked = [_find(catalogue, name.lstrip("+")) for name in typed if name != "+"]
+    adding = not typed or typed[0].startswith("+")
+    fields = _by_name(*(_default_fields(catalogue, request, format) if adding else ()), *asked)
+    if catalogue is EXPLAINED:
+        fields |= _VERDICT
+    return tuple(fields.values())
+
+
+def needed_fields(catalogue: Catalogue, fields: Iterable[Field], format: Format) -> frozenset[str]:
+    """Return the columns that the search or the tracker must fill in for such a report."""
+    if catalogue is COVERAGE:
+        return frozenset()
+    names = {field.name for field in fields} - _DERIVED | {"satellite", "target"}
+    if catalogue is SAMPLES:
+        names.add("time")
+    if format == "ics":
+        names.add("revolution")
+    return frozenset(names)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return the fix for a name that is not among the known ones."""
+    from difflib import get_close_matches
+
+    names = list(known)
+    near = [name for name in names if word in name] or get_close_matches(word, names, n=1)
+    choices = f"choose from {', '.join(names)}"
+    return f"did you mean {' or '.join(near[:3])}? Or {choices}" if near else choices
+
+
+def _find(catalogue: Catalogue, name: str) -> Field:
+    if name not in catalogue.fields:
+        raise InputError(
+            f"aosl {catalogue.command} has no column {name!r}", suggest(name, catalogue.fields)
+        )
+    return catalogue.fields[name]
+
+
+def _default_fields(catalogue: Catalogue, request: Request, format: Format) -> list[Field]:
+    for_people = format in ("table", "ics", "html")
+    names = list(catalogue.shown if for_people else catalogue.defaults)
+    radios = [target for target in request.targets if isinstance(target, Station | Link)]
+    if catalogue is SAMPLES and any(radio.downlink_hz for radio in radios):
+        names.append("downlink_doppler_hz")
+    if catalogue is SAMPLES and any(radio.uplink_hz for radio in radios):
+        names.append("uplink_correction_hz")
+    shared = any(isinstance(radio, Station) and radio.antennas > 1 for radio in radios)
+    if for_people and shared and "antenna" in catalogue.fields:
+        names.append("antenna")
+    return [catalogue.fields[name]._replace(spare=name in catalogue.spare) for name in names]

@@ -1,0 +1,34 @@
+"""All that a writer needs to know."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from aosl.arrays import Columns
+from aosl.errors import Notice
+from aosl.model.request import Request
+from aosl.reports.fields import Catalogue, Field
+
+if TYPE_CHECKING:
+    from aosl.engine.run import Plan
+    from aosl.engine.stats import Stats
+
+
+class Report(NamedTuple):
+    """There is at least one chunk, and they are drawn once.
+
+    `notices` and `stats` may grow meanwhile: writers read them after the last chunk.
+    """
+
+    catalogue: Catalogue
+    plan: Plan
+    fields: tuple[Field, ...]
+    chunks: Iterable[Columns]
+    notices: Sequence[Notice]
+    stats: Stats
+    remarks: Sequence[str] = ()  # Sentences for the foot of a table or page.
+
+    @property
+    def request(self) -> Request:
+        return self.plan.scene.request

@@ -1,0 +1,68 @@
+"""The values of a field, as the user knows them, from the engine's columns."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aosl.arrays import Columns, Floats, Ints
+from aosl.model.request import Request
+from aosl.reports.fields import Field
+from aosl.timescales import to_unix_ms
+
+Label: TypeAlias = str | int | bool | None
+
+
+def numbers(field: Field, chunk: Columns) -> Floats:
+    """Return a field that is neither label nor flag. NaN is null; times are `time_s`."""
+    if field.name.endswith("_unix"):
+        return to_unix_ms(chunk[field.name.removesuffix("_unix")])[0] / 1000
+    return np.asarray(chunk[field.name], float)
+
+
+def rounded(field: Field, chunk: Columns, decimals: int) -> Floats:
+    """Return numbers that will print as neither -0 nor, for an azimuth, 360."""
+    values = np.round(numbers(field, chunk), decimals) + 0.0
+    return np.where(values == 360, 0.0, values) if field.kind == "azimuth" else values
+
+
+def label_reader(
+    field: Field, request: Request, spell: Callable[[Sequence[Label]], NDArray[Any]]
+) -> Callable[[Columns], NDArray[Any]]:
+    """Return a function from a chunk to a label or flag field, as `spell` writes its values.
+
+    A name is spelt once for the whole report, not once for each row.
+    """
+    known = _known_labels(field, request)
+    if known is None:
+        return lambda chunk: spell(chunk[field.name].tolist())
+    spelt = spell([*known, None])
+    return lambda chunk: spelt.take(_label_index(field, chunk))
+
+
+def _known_labels(field: Field, request: Request) -> Sequence[Label] | None:
+    """Return the values that a field can take, or None if it is free text."""
+    match field.name:
+        case "satellite":
+            return [satellite.name for satellite in request.satellites]
+        case "norad_id":
+            return [satellite.norad_id for satellite in request.satellites]
+        case "target":
+            return [target.name for target in request.targets]
+        case "target_kind":
+            return [target.kind for target in request.targets]
+        case "direction":
+            return ["southbound", "northbound"]
+    return [False, True] if field.kind == "flag" else None
+
+
+def _label_index(field: Field, chunk: Columns) -> Ints:
+    """Return each row's place among the known labels, or -1 for null."""
+    if field.name in ("satellite", "norad_id"):
+        return chunk["satellite"]
+    if field.name in ("target", "target_kind"):
+        return chunk["target"]
+    sign = chunk[field.name]
+    index: Ints = (sign > 0).astype(np.int64) - np.isnan(sign)
+    return index
