@@ -3,7 +3,8 @@
 Vectors lie along the first axis, (3, n), so that each component is contiguous.
 """
 
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,24 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 """Rows of a report, held as one equally long array for each field."""
+
+Rows = TypeVar("Rows", bound=tuple[NDArray[Any], ...])
+"""A named tuple of arrays whose last axes are equally long."""
+
+
+def take_rows(rows: Rows, which: Ints | Bools | slice) -> Rows:
+    if isinstance(which, slice):
+        return type(rows)(*(column[..., which] for column in rows))
+    index = np.flatnonzero(which) if which.dtype == bool else which
+    return type(rows)(*(column.take(index, axis=-1) for column in rows))
+
+
+def join_rows(parts: Sequence[Rows]) -> Rows:
+    """Concatenate one or more tuples of the same type."""
+    if len(parts) == 1:
+        return parts[0]
+    columns = zip(*parts, strict=True)
+    return type(parts[0])(*(np.concatenate(column, axis=-1) for column in columns))
 
 
 def dot(a: Floats, b: Floats) -> Floats:

@@ -1,0 +1,36 @@
+"""What a search did and how long it took."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Stats:
+    """Totals over all workers.
+
+    `pair_time_s` is the time covered, summed over pairs of satellite and target, and
+    `searched_time_s` is what the prefilter left of it. `propagations` counts the states asked of
+    the orbits, and `evaluations` those then taken from the fitted curves.
+    """
+
+    def __init__(self) -> None:
+        self.pair_time_s = self.searched_time_s = 0.0
+        self.propagations = self.evaluations = self.windows = self.filtered = 0
+        self.seconds: dict[str, float] = {}
+
+    @property
+    def removed_share(self) -> float:
+        return 1 - self.searched_time_s / self.pair_time_s if self.pair_time_s else 0.0
+
+    @contextmanager
+    def timing(self, stage: str) -> Iterator[None]:
+        began_s = time.perf_counter()
+        yield
+        self.seconds[stage] = self.seconds.get(stage, 0.0) + time.perf_counter() - began_s
+
+    def add(self, other: "Stats") -> None:
+        for name, total in vars(other).items():
+            if name != "seconds":
+                setattr(self, name, getattr(self, name) + total)
+        for stage, spent_s in other.seconds.items():
+            self.seconds[stage] = self.seconds.get(stage, 0.0) + spent_s
