@@ -1,0 +1,36 @@
+"""The `aosl` program: what must happen before NumPy loads, and how the process ends."""
+
+import gc
+import os
+import signal
+import sys
+from types import FrameType
+from typing import NoReturn
+
+from aosl.workers.threads import single_threaded
+
+
+def _unwind(number: int, _frame: FrameType | None) -> NoReturn:
+    """Leave through every `finally`, so that no worker or temporary file stays behind."""
+    signal.signal(number, signal.SIG_IGN)  # An impatient second signal must not cut that short.
+    sys.exit(128 + number)
+
+
+def main() -> NoReturn:
+    os.environ.update(single_threaded(os.environ))
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            signal.signal(number, _unwind)
+    # Imports and catalogues make many lasting objects and few cycles: scanning them is waste.
+    gc.set_threshold(100_000)
+
+    from aosl.cli.main import run
+
+    exit_code = run(sys.argv[1:])
+    gc.freeze()  # Spares the interpreter a last scan of everything as it shuts down.
+    sys.exit(exit_code)
+
+
+if __name__ == "__main__":
+    main()

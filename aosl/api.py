@@ -1,0 +1,122 @@
+"""`aosl predict` and `aosl track`, from Python."""
+
+import os
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from aosl.arrays import Columns
+from aosl.config.load import load_request
+from aosl.config.overrides import Overrides
+from aosl.engine.run import Plan
+from aosl.errors import InputError, Notice, Place
+from aosl.pipeline import Work, output_for, parse_step_s, plan_search, search
+from aosl.pointing.track import track_samples
+from aosl.reports.arrays import to_arrays
+from aosl.reports.fields import SAMPLES, WINDOWS, Catalogue, Field, choose_fields, needed_fields
+
+Config: TypeAlias = str | os.PathLike[str] | Mapping[str, object] | None
+
+
+class Result(np.recarray[Any, Any]):
+    """The rows of a report, as a NumPy record array that carries the run's warnings.
+
+    `result["aos"]` is a column, `for row in result` gives rows with `row.aos`, and
+    `pandas.DataFrame(result)` keeps the types. Times are UTC, as datetime64[ms]. Null is NaN, NaT
+    or None. Each warning has a `code`, `message`, `satellite` and `target`.
+    """
+
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def columns(self) -> Columns:
+        """The arrays, by the name of their field."""
+        return {name: self[name] for name in self.dtype.names}
+
+    def __array_finalize__(self, parent: object) -> None:
+        super().__array_finalize__(parent)
+        self.warnings = getattr(parent, "warnings", ())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _result, (self.columns, self.warnings)
+
+
+def predict(
+    config: Config = None,
+    *,
+    columns: str | Iterable[str] = (),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    prefilter: bool = True,
+    offline: bool = False,
+    **keys: object,
+) -> Result:
+    """Return the windows of every satellite over every target, in order of AOS.
+
+    `config` is a YAML file's path or a dict of its keys. Keys may also be given as arguments, which
+    beat it. The other arguments are the flags of the same names. Nothing is printed or written.
+    Raises InputError for a mistake in the input, and RunError if the run fails.
+
+        aosl.predict(orbits="iss.tle", stations=[{"lat_deg": 40.4, "lon_deg": -4.2}], duration="3d")
+    """
+    work, notices = _work(jobs, scheduler, prefilter), list[Notice]()
+    plan, fields = _prepare(WINDOWS, config, keys, columns, offline, notices)
+    with search(plan, needed_fields(WINDOWS, fields, "csv"), work) as windows:
+        return _result(to_arrays(plan.scene.request, fields, windows), notices)
+
+
+def track(
+    config: Config = None,
+    *,
+    step: str | float | timedelta = "1s",
+    all: bool = False,
+    columns: str | Iterable[str] = (),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    prefilter: bool = True,
+    offline: bool = False,
+    **keys: object,
+) -> Result:
+    """Return pointing and Doppler at each `step` of each pass or, with `all`, of the whole span.
+
+    A bare number of a step is seconds. The other arguments are those of `predict`.
+    """
+    step_text = str(step.total_seconds() if isinstance(step, timedelta) else step)
+    step_s = parse_step_s(step_text, Place("step"))
+    work, notices = _work(jobs, scheduler, prefilter), list[Notice]()
+    plan, fields = _prepare(SAMPLES, config, keys, columns, offline, notices)
+    names = needed_fields(SAMPLES, fields, "csv")
+    with search(plan, (), work) as windows:
+        samples = track_samples(plan.scene, windows, step_s=step_s, whole_span=all, fields=names)
+        return _result(to_arrays(plan.scene.request, fields, samples), notices)
+
+
+def _work(jobs: int, scheduler: str | None, prefilter: bool) -> Work:
+    if not isinstance(jobs, int | np.integer) or jobs < 1:
+        raise InputError(f"{jobs!r} is not a count of processes", "give 1 or more", Place("jobs"))
+    return Work(jobs, scheduler, prefilter)
+
+
+def _prepare(
+    catalogue: Catalogue,
+    config: Config,
+    keys: Mapping[str, object],
+    columns: str | Iterable[str],
+    offline: bool,
+    notices: list[Notice],
+) -> tuple[Plan, tuple[Field, ...]]:
+    source = Path(config) if isinstance(config, str | os.PathLike) else config
+    request, _ = load_request(source, Overrides(offline=offline, settings=keys), notices)
+    typed = [columns] if isinstance(columns, str) else list(columns)
+    typed = typed or list(output_for(catalogue, request.output).columns)
+    fields = choose_fields(catalogue, typed, request)
+    return plan_search(request, notices), fields
+
+
+def _result(columns: Columns, notices: Iterable[Notice]) -> Result:
+    result = np.rec.fromarrays(list(columns.values()), names=list(columns)).view(Result)
+    result.warnings = tuple(notices)
+    return result

@@ -1,0 +1,92 @@
+"""`aosl check`: what was understood, in words that make a misreading stand out."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from aosl.cli.describe import describe_satellite, describe_target, moment
+from aosl.cli.flags import Values, to_overrides
+from aosl.cli.messages import printable
+from aosl.cli.output import open_output
+from aosl.config.load import FileRead, load_request
+from aosl.errors import Notice
+from aosl.model.request import Request
+from aosl.model.satellites import ElementSet, Satellite
+from aosl.model.targets import Target
+from aosl.pipeline import plan_search
+from aosl.reports.fields import SCHEDULE, choose_fields
+from aosl.reports.write import choose_format
+from aosl.timescales import DAY_S
+
+Item = TypeVar("Item")
+
+MOST_LISTED = 12
+_WIDEST_NAME = 28
+
+
+def describe_inputs(values: Values, notices: list[Notice]) -> None:
+    request, files = load_request(values["config"], to_overrides(values), notices, complete=False)
+    if request.satellites:
+        plan_search(request, notices)
+    choose_format(SCHEDULE, None, None, request.output)
+    choose_fields(SCHEDULE, request.output.columns, request)
+    most = None if values["verbose"] else MOST_LISTED
+    lines = [
+        _span(request),
+        *_files(files, most),
+        *_satellites([satellite for satellite in request.satellites if satellite.selected], most),
+        *_targets(request, most),
+    ]
+    with open_output(None) as stream:
+        stream.write("".join(f"{printable(line)}\n" for line in lines).encode())
+
+
+def _span(request: Request) -> str:
+    length_s = request.end_s - request.start_s
+    length = f"{length_s / 3600:.4g} h" if length_s < 3 * DAY_S else f"{length_s / DAY_S:.4g} days"
+    zone = "" if request.timezone == "UTC" else f"; tables in {request.timezone}"
+    return f"Span: {moment(request.start_s)} to {moment(request.end_s)} UTC ({length}){zone}"
+
+
+def _files(files: Sequence[FileRead], most: int | None) -> Iterator[str]:
+    def row(file: FileRead) -> tuple[str, str]:
+        ignored = ", ".join(file.ignored_columns)
+        return file.name, f"{file.format}, {file.count:,} read" + (
+            f"; columns ignored: {ignored}" if ignored else ""
+        )
+
+    if files:
+        yield from ("", f"Files: {len(files):,}")
+        yield from _listing(files, row, most)
+
+
+def _satellites(satellites: Sequence[Satellite], most: int | None) -> Iterator[str]:
+    yield from ("", f"Satellites: {len(satellites):,}")
+    records = [record for satellite in satellites for record in satellite.records]
+    epochs_s = sorted(record.epoch_s for record in records if isinstance(record, ElementSet))
+    if len(satellites) > 1 and len(epochs_s) > 1:
+        first, median, last = (moment(epochs_s[i])[:10] for i in (0, len(epochs_s) // 2, -1))
+        yield f"  {len(epochs_s):,} element sets, with epochs {first} to {last}, median {median}"
+    yield from _listing(satellites, lambda one: (one.name, describe_satellite(one)), most)
+
+
+def _targets(request: Request, most: int | None) -> Iterator[str]:
+    def row(target: Target) -> tuple[str, str]:
+        return target.name, describe_target(target)
+
+    if not request.targets:
+        yield from ("", "Targets: 0")
+    for kind, number in Counter(target.kind for target in request.targets).items():
+        title = "Links" if kind == "satellite" else f"{kind.replace('_', ' ').capitalize()}s"
+        yield from ("", f"{title}: {number:,}")
+        yield from _listing([t for t in request.targets if t.kind == kind], row, most)
+
+
+def _listing(
+    items: Sequence[Item], row: Callable[[Item], tuple[str, str]], most: int | None
+) -> Iterable[str]:
+    rows = [row(item) for item in items[:most]]
+    width = min(max((len(name) for name, _ in rows), default=0), _WIDEST_NAME)
+    yield from (f"  {name:{width}}  {text}" for name, text in rows)
+    if len(rows) < len(items):
+        yield f"  ... and {len(items) - len(rows):,} more; -v lists all"

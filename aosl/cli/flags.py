@@ -1,0 +1,180 @@
+"""Every flag, by the section of the help that lists it.
+
+Values stay as typed: the config stage parses and checks them just as it does a file's keys.
+"""
+
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import click
+
+from aosl.config.overrides import Overrides
+
+Values = Mapping[str, Any]
+"""What the user typed, by the name of each flag."""
+
+
+class Flag(click.Option):
+    section = ""
+
+
+class Command(click.Command):
+    """A command whose help has sections, and ends with examples that are safe to paste."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows = [
+            (getattr(param, "section", "Other"), record)
+            for param in self.get_params(ctx)
+            if isinstance(param, click.Option) and (record := param.get_help_record(ctx))
+        ]
+        for title, section in groupby(rows, key=lambda row: row[0]):
+            with formatter.section(title):
+                formatter.write_dl([record for _, record in section], col_max=26)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_examples(self.epilog or "", formatter)
+
+
+def write_examples(examples: str, formatter: click.HelpFormatter) -> None:
+    with formatter.section("Examples"):
+        for line in examples.splitlines():
+            formatter.write(f"  {line}\n")
+
+
+def _section(title: str, *flags: Flag) -> list[Flag]:
+    for flag in flags:
+        flag.section = title
+    return list(flags)
+
+
+def _value(names: str, metavar: str, text: str, **settings: Any) -> Flag:
+    """Make a flag that takes a value. A name without dashes is the key that it stands for."""
+    return Flag(names.split(), metavar=metavar, help=text, **settings)
+
+
+def _values(names: str, metavar: str, text: str) -> Flag:
+    return _value(names, metavar, f"{text} Repeats.", multiple=True)
+
+
+def _switch(names: str, text: str, **settings: Any) -> Flag:
+    return Flag(names.split(), is_flag=True, help=text, **settings)
+
+
+ORBITS = _section(
+    "Orbits",
+    _values(
+        "--orbits", "SOURCE", "A file, - for stdin, a URL, celestrak:GROUP or celestrak:25544."
+    ),
+    _values("--sat", "PATTERN", "Keep this number, designator, name or glob."),
+    _switch("--offline", "Never connect; use cached copies."),
+    _value("--iers-file", "FILE", "A newer finals2000A.all than the packaged one."),
+)
+TARGETS = _section(
+    "Targets",
+    _values("--station", "SITE", "[NAME=]LAT,LON[,ALT_M], east-positive, or a Maidenhead locator."),
+    _values("--stations", "FILE", "A table of stations."),
+    _values("--circles", "FILE", "A table of circles."),
+    _values("--polygons", "FILE", "A table or map of polygons."),
+    _values("--volumes", "FILE", "A table of volumes."),
+    _values("--target", "PATTERN", "Keep this name, id or glob."),
+)
+SPAN = _section(
+    "Span",
+    _value("--start", "TIME", "ISO 8601, now (the default) or epoch."),
+    _value("--end", "TIME", "Instead of --duration."),
+    _value("--duration", "LENGTH", "Such as 90m, 7d or 1d12h. Default: 24h."),
+    _value("--tz", "ZONE", "For tables, and times typed without an offset. Default: UTC."),
+)
+_TARGET_KEYS = [
+    _value("--min-elevation min_elevation_deg", "DEG", "The stations' horizon. Default: 0."),
+    _value("--mask", "FILE", "A terrain mask."),
+    _value("--max-range max_range_km", "KM", "The greatest slant range."),
+    _value("--refraction", "BAND", "none (the default), radio or optical."),
+    _value("--light-time", "WAY", "none (the default), receive or transmit."),
+    _switch("--sunlit/--no-sunlit", "Only in sunlight, or only in shadow.", default=None),
+    _value("--min-sun-elevation min_sun_elevation_deg", "DEG", "Only with the Sun this high."),
+    _value("--max-sun-elevation max_sun_elevation_deg", "DEG", "Only with the Sun this low."),
+    _value("--max-off-nadir max_off_nadir_deg", "DEG", "Only with the station this near nadir."),
+    _value("--swath swath_km", "KM", "Widen Earth areas by half of this all round."),
+    _value("--min-duration min_duration_s", "LENGTH", "Drop shorter windows: seconds, or as 5m."),
+    _value("--min-peak-elevation min_peak_elevation_deg", "DEG", "Drop passes that peak lower."),
+]
+CONDITIONS = _section(
+    "Conditions and filters, for every target that takes them",
+    *_TARGET_KEYS,
+    _switch("--visible", "Sunlit, with the Sun below -6 degrees."),
+)
+TRACK = _section(
+    "Samples",
+    _value("--step", "LENGTH", "Time between rows, down to 0.1s. Default: 1s.", default="1s"),
+    _switch("--all whole_span", "Cover the whole span, not only the passes."),
+    _values("--downlink-hz", "[SAT=]HZ", "Add the Doppler shift of this carrier."),
+    _values("--uplink-hz", "[SAT=]HZ", "Add the correction for this carrier."),
+    _switch("--unwrap-azimuth", "Add an azimuth that does not jump at north."),
+)
+_SCHEDULE_KEYS = [
+    _value("--maximize", "GOAL", "duration (the default), passes or elevation."),
+    _value("--turnaround turnaround_s", "LENGTH", "An antenna's least rest between passes."),
+    _value("--antennas", "N", "Passes that a station can serve at once."),
+    _switch("--exclusive-satellites", "A satellite uses one station at a time.", default=None),
+    _value("--time-limit time_limit_s", "LENGTH", "For the solver. Default: 60s."),
+]
+SCHEDULE = _section(
+    "Schedule",
+    *_SCHEDULE_KEYS,
+    _switch("--explain", "Also list each dropped pass, with what displaced it."),
+)
+WORK = _section(
+    "Work",
+    _value(
+        "-j --jobs",
+        "N",
+        "The most processes to use. Default: all cores, if the job is worth it.",
+        type=click.IntRange(min=1),
+    ),
+    _value("--scheduler", "ADDRESS", "Run on this Dask cluster."),
+    _switch("--no-prefilter", "Search the whole span: slower, same windows."),
+    _switch("--stats", "Print the prefilter's share, counts and timings."),
+)
+MESSAGES = _section(
+    "Other",
+    _switch("--strict", "Exit with 3 if there were warnings."),
+    _switch("-q --quiet", "Print no warnings and no progress."),
+    _switch("-v --verbose", "List everything; fold nothing."),
+)
+QUESTION = [*ORBITS, *TARGETS, *SPAN, *CONDITIONS]
+CONFIG = click.Argument(["config"], required=False, type=click.Path(readable=False, path_type=Path))
+
+
+def report_flags(*, calendars: bool) -> list[Flag]:
+    formats = "table, csv, json, jsonl, ics or html" if calendars else "table, csv, json or jsonl"
+    reminder = _value("--reminder", "LENGTH", "In a calendar, an alarm this long before AOS.")
+    return _section(
+        "Report",
+        _value("-f --format", "FORMAT", f"{formats}. Default: the file's extension, else table."),
+        _value(
+            "-o --output",
+            "FILE",
+            "Replace this file, only once the report is whole.",
+            type=click.Path(readable=False, path_type=Path),
+        ),
+        _values("--columns", "A,B", "Choose fields, or add some with +A,B."),
+        *([reminder] if calendars else []),
+    )
+
+
+def to_overrides(values: Values) -> Overrides:
+    """Gather the flags that stand for keys of the config."""
+
+    def given(flags: Iterable[Flag]) -> dict[str, str]:
+        typed = {flag.name: values.get(flag.name) for flag in flags if flag.name}
+        return {
+            key: str(value).lower() if isinstance(value, bool) else value
+            for key, value in typed.items()
+            if value is not None
+        }
+
+    plain = {name: values[name] for name in Overrides._fields if name in values}
+    return Overrides(**plain, keys=given(_TARGET_KEYS), schedule=given(_SCHEDULE_KEYS))

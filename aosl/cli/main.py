@@ -1,0 +1,150 @@
+"""The commands, their help, and the exit code of each way that one can end."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from aosl.cli import flags
+from aosl.cli.messages import collect_notices, show_error, show_usage_error
+from aosl.errors import AoslError, Notice, RunError
+from aosl.version import __version__
+
+EXIT_WARNED = 3
+EXIT_PIPE_CLOSED = 141  # What a shell reports for any program whose reader has left.
+
+
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        flags.write_examples(self.epilog or "", formatter)
+
+
+@click.group(
+    "aosl",
+    cls=_Program,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="""\
+aosl init && aosl predict aosl.yaml
+aosl predict --orbits celestrak:25544 --station 40.43,-4.25,830 --duration 3d""",
+)
+@click.version_option(__version__, message="%(prog)s %(version)s")
+def program() -> None:
+    """Contact windows (AOS/LOS) of satellites over stations, areas and volumes.
+
+    Each command takes a YAML config, flags, or both. A flag beats the config.
+    """
+
+
+def _command(*sections: Sequence[click.Parameter], examples: str) -> Any:
+    """Declare a command that reads a config."""
+    own_flags = [flag for section in sections for flag in section]
+    params = [flags.CONFIG, *flags.QUESTION, *own_flags, *flags.MESSAGES]
+    return program.command(cls=flags.Command, params=params, epilog=examples)
+
+
+@_command(
+    flags.report_flags(calendars=True),
+    flags.WORK,
+    examples="""\
+aosl predict aosl.yaml -o passes.csv
+aosl predict --orbits stations.tle --sat ISS --station 40.43,-4.25,830
+aosl predict --orbits celestrak:visual --station Home=JN58td --visible""",
+)
+def predict(**values: Any) -> int:
+    """List the windows of every satellite over every target."""
+    from aosl.cli.reporting import write_windows
+
+    return _carry_out(write_windows, values)
+
+
+@_command(
+    flags.TRACK,
+    flags.report_flags(calendars=False),
+    flags.WORK,
+    examples="""\
+aosl track aosl.yaml --step 10s -o pointing.csv
+aosl track --orbits iss.tle --station JN58td --downlink-hz 145.8e6""",
+)
+def track(**values: Any) -> int:
+    """Tabulate pointing and Doppler through each pass."""
+    from aosl.cli.reporting import write_samples
+
+    return _carry_out(write_samples, values)
+
+
+@_command(
+    flags.SCHEDULE,
+    flags.report_flags(calendars=True),
+    flags.WORK,
+    examples="""\
+aosl schedule aosl.yaml --turnaround 2m --explain
+aosl schedule --orbits fleet.tle --stations network.csv -o plan.ics""",
+)
+def schedule(**values: Any) -> int:
+    """Choose the best set of passes that do not conflict."""
+    from aosl.cli.reporting import write_schedule
+
+    return _carry_out(write_schedule, values)
+
+
+@_command(
+    flags.report_flags(calendars=False),
+    flags.WORK,
+    examples="aosl summary --orbits fleet.tle --stations network.csv --duration 7d",
+)
+def summary(**values: Any) -> int:
+    """Sum up contact time and gaps for each satellite and target."""
+    from aosl.cli.reporting import write_coverage
+
+    return _carry_out(write_coverage, values)
+
+
+@_command(examples="aosl check aosl.yaml\naosl check --stations network.xlsx")
+def check(**values: Any) -> int:
+    """Read all inputs and show what was understood, without searching."""
+    from aosl.cli.check import describe_inputs
+
+    return _carry_out(describe_inputs, values)
+
+
+@program.command(cls=flags.Command, epilog="aosl init demo && aosl predict demo/aosl.yaml")
+@click.argument("folder", metavar="[DIR]", default=".", type=click.Path(path_type=Path))
+def init(folder: Path) -> int:
+    """Write a commented starter config with sample data, ready to run.
+
+    No file is ever overwritten. DIR is created if need be, and defaults to this folder.
+    """
+    from aosl.cli.init import write_starter
+
+    write_starter(folder)
+    return 0
+
+
+def _carry_out(action: Callable[[flags.Values, list[Notice]], None], values: flags.Values) -> int:
+    with collect_notices(quiet=values["quiet"], verbose=values["verbose"]) as notices:
+        action(values, notices)
+    return EXIT_WARNED if values["strict"] and notices else 0
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit code."""
+    try:
+        with program.make_context("aosl", list(arguments)) as context:
+            return int(program.invoke(context))
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.UsageError as error:
+        show_usage_error(error)
+        return error.exit_code
+    except BrokenPipeError:
+        return EXIT_PIPE_CLOSED
+    except MemoryError:
+        show_error(RunError("out of memory", "ask for fewer satellites or targets at a time"))
+        return RunError.exit_code
+    except AoslError as error:
+        show_error(error)
+        return error.exit_code

@@ -1,0 +1,123 @@
+"""The four commands that search and then write a report."""
+
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from aosl.cli.flags import Values, to_overrides
+from aosl.cli.messages import say
+from aosl.cli.output import open_output
+from aosl.cli.progress import Progress
+from aosl.cli.timings import Timings, stats_lines
+from aosl.config.load import FileRead, load_request
+from aosl.engine.stats import Stats
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.times import parse_duration_s
+from aosl.model.request import Request
+from aosl.pipeline import Work, output_for, parse_step_s, plan_search, search
+from aosl.reports import fields
+from aosl.reports.report import Report
+from aosl.reports.write import choose_format, write_report
+
+
+def write_windows(values: Values, notices: list[Notice]) -> None:
+    _write(fields.WINDOWS, values, notices)
+
+
+def write_samples(values: Values, notices: list[Notice]) -> None:
+    from aosl.pointing.track import track_samples
+
+    step_s = parse_step_s(values["step"], Place("--step"))
+
+    def sample(report: Report) -> Report:
+        names = fields.needed_fields(fields.SAMPLES, report.fields, "csv")
+        samples = track_samples(
+            report.plan.scene,
+            report.chunks,
+            step_s=step_s,
+            whole_span=values["whole_span"],
+            fields=names,
+        )
+        return report._replace(chunks=samples)
+
+    added = ["+azimuth_unwrapped_deg"] if values["unwrap_azimuth"] else []
+    _write(fields.SAMPLES, values, notices, sample, added)
+
+
+def write_schedule(values: Values, notices: list[Notice]) -> None:
+    from aosl.planning.schedule import schedule
+
+    def choose(report: Report) -> Report:
+        chosen = schedule(report.request, report.chunks, notices, explain=values["explain"])
+        return report._replace(chunks=[chosen.windows], remarks=chosen.remarks)
+
+    _write(fields.EXPLAINED if values["explain"] else fields.SCHEDULE, values, notices, choose)
+
+
+def write_coverage(values: Values, notices: list[Notice]) -> None:
+    from aosl.planning.summary import summarize
+
+    def sum_up(report: Report) -> Report:
+        return report._replace(chunks=summarize(report.request, report.chunks))
+
+    _write(fields.COVERAGE, values, notices, sum_up)
+
+
+def _write(
+    catalogue: fields.Catalogue,
+    values: Values,
+    notices: list[Notice],
+    derive: Callable[[Report], Report] = lambda report: report,
+    added_columns: Iterable[str] = (),
+) -> None:
+    """Search, let `derive` turn the report of windows into the command's own, and write that."""
+    timings, stats = Timings(), Stats()
+    request, files = _read(catalogue, values, notices)
+    path = values["output"] or request.output.file
+    _refuse_to_replace_input(path, values["config"], files)
+    format = choose_format(catalogue, values["format"], values["output"], request.output)
+    columns = [*(values["columns"] or request.output.columns), *added_columns]
+    chosen = fields.choose_fields(catalogue, columns, request, format)
+    needed = () if catalogue is fields.SAMPLES else fields.needed_fields(catalogue, chosen, format)
+    work = Work(values["jobs"], values["scheduler"], prefilter=not values["no_prefilter"])
+    timings.lap("reading")
+
+    with open_output(path) as stream:
+        plan = plan_search(request, notices)
+        timings.lap("preparing")
+        with (
+            Progress(plan.task_count, quiet=values["quiet"]) as progress,
+            search(plan, needed, work, stats, progress.advance) as windows,
+        ):
+            windows = timings.each(windows, making="searching", using="reporting")
+            report = derive(Report(catalogue, plan, chosen, windows, notices, stats))
+            report = report._replace(chunks=progress.stepping_aside(report.chunks))
+            write_report(report, format, stream)
+    timings.lap("reporting")
+
+    if request.output.file and not values["output"] and not values["quiet"] and sys.stderr.isatty():
+        say(f"wrote {path}")
+    if values["stats"]:
+        for line in stats_lines(stats, timings):
+            say(line)
+
+
+def _read(
+    catalogue: fields.Catalogue, values: Values, notices: list[Notice]
+) -> tuple[Request, list[FileRead]]:
+    request, files = load_request(values["config"], to_overrides(values), notices)
+    output = output_for(catalogue, request.output)
+    if reminder := values.get("reminder"):
+        output = output._replace(reminder_s=parse_duration_s(reminder, Place("--reminder")))
+    return request._replace(output=output), files
+
+
+def _refuse_to_replace_input(path: Path | None, config: Path | None, files: list[FileRead]) -> None:
+    for name in [config, *(file.name for file in files)] if path else []:
+        with suppress(OSError, ValueError):  # Either may not be a file.
+            if path and name and path.is_file() and path.samefile(name):
+                raise InputError(
+                    f"the report would replace {name}, which is an input",
+                    "write it to another file",
+                )

@@ -1,0 +1,75 @@
+"""The steps from a request to its rows, which the commands and the Python API share."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from aosl.arrays import Columns
+from aosl.engine.run import Plan, find_windows, prepare
+from aosl.engine.stats import Stats
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.times import parse_duration_s
+from aosl.model.request import Output, Request
+from aosl.reports.fields import Catalogue
+from aosl.scene import build_scene
+from aosl.workers.runner import open_runner
+
+SHORTEST_STEP_S = 0.1
+
+
+class Work(NamedTuple):
+    """How to search. None of it changes the windows. No limit on `jobs` means all cores."""
+
+    jobs: int | None
+    scheduler: str | None
+    prefilter: bool
+
+
+def plan_search(request: Request, notices: list[Notice]) -> Plan:
+    return prepare(build_scene(request, notices), notices)
+
+
+@contextmanager
+def search(
+    plan: Plan,
+    fields: Collection[str],
+    work: Work,
+    stats: Stats | None = None,
+    on_task: Callable[[], None] | None = None,
+) -> Iterator[Iterator[Columns]]:
+    """Lend the stream of windows. Nothing is searched until it is drawn on."""
+    with open_runner(work.jobs, work.scheduler, plan.cost_s) as runner:
+        yield find_windows(
+            plan,
+            fields=fields,
+            prefilter=work.prefilter,
+            runner=runner,
+            stats=stats,
+            on_task=on_task,
+        )
+
+
+def parse_step_s(text: str, place: Place) -> float:
+    """Return the step of a track. A bare number is seconds."""
+    with suppress(ValueError):
+        text = f"{float(text)}s"
+    step_s = parse_duration_s(text, place)
+    if step_s < SHORTEST_STEP_S:
+        raise InputError(
+            f"the step {step_s:g}s is too short", f"give at least {SHORTEST_STEP_S}s", place
+        )
+    return step_s
+
+
+def output_for(catalogue: Catalogue, output: Output) -> Output:
+    """Return what a command takes from the config's `output`.
+
+    That names the file of windows, which a look at a track or a summary must not replace.
+    """
+    if catalogue.key == "windows":
+        return output
+    names = " ".join(output.columns).lower().replace(",", " ").replace("+", " ").split()
+    return Output(
+        format=output.format if str(output.format).lower() in catalogue.formats else None,
+        columns=output.columns if set(names) <= set(catalogue.fields) else (),
+    )
