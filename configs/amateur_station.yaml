@@ -1,0 +1,22 @@
+# Good passes over a back garden, in local time.
+#   aosl predict configs/amateur_station.yaml
+#   aosl predict configs/amateur_station.yaml -o passes.ics
+#   aosl track configs/amateur_station.yaml --step 10s --unwrap-azimuth
+# For the real sky, remove `start` and `satellites`, and take orbits from celestrak:amateur.
+start: 2026-03-01T00:00
+duration: 24h
+timezone: Europe/Berlin
+
+orbits: [../sample_data/fleet.tle]
+satellites: [DEMO-LAB, DEMO-HAM-*]
+
+stations:
+  - name: Home
+    locator: JN58td
+    alt_m: 520
+    mask: ../sample_data/hills.csv
+    min_peak_elevation_deg: 25   # Horizon-to-horizon times, of the high passes only.
+    downlink_hz: {DEMO-LAB: 145.8e6, DEMO-HAM-*: 435.3e6}
+    uplink_hz: {DEMO-HAM-*: 145.9e6}
+
+output: {reminder: 10m}
