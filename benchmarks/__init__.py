@@ -1,0 +1,1 @@
+"""aosl beside its peers, and against its own goals. Run `python -m benchmarks --help`."""

@@ -1,0 +1,76 @@
+"""The benchmark's command line."""
+
+import platform
+import sys
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from aosl.workers.cpus import usable_cpu_count
+from benchmarks import catalogue, places
+from benchmarks.bench import HEADER, HERE, Bench
+from benchmarks.scenarios import SCENARIOS
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+LISTING = "\b\n" + "\n".join(f"{name:11}{run.__doc__}" for name, run in SCENARIOS.items())
+
+
+@click.command(epilog=LISTING, context_settings={"max_content_width": 100})
+@click.argument("names", nargs=-1, type=click.Choice(SCENARIOS), metavar="[SCENARIO]...")
+@click.option("--elements", type=FILE, help="A TLE or 3LE file. Default: 16,000 made-up orbits.")
+@click.option(
+    "--stations",
+    type=FILE,
+    default=HERE.parent / "sample_data" / "network.csv",
+    help="Ten rows of name, latitude, longitude and metres, under a header.",
+)
+@click.option("--start", type=click.DateTime(), help="UTC. Default: the newest elements' day.")
+@click.option("--scale", default=1.0, help="Multiply each count of satellites, for a quick try.")
+@click.option("--repeats", default=3, type=click.IntRange(1), help="Keep the best of this many.")
+def main(
+    names: tuple[str, ...],
+    elements: Path | None,
+    stations: Path,
+    start: datetime | None,
+    scale: float,
+    repeats: int,
+) -> None:
+    """Time whole processes, in the named scenarios or in all. Exit with 1 if a goal is not met.
+
+    The peers write only AOS and LOS, unless marked --peaks; aosl writes all its default fields.
+    """
+    orbits = catalogue.read(elements) if elements else catalogue.generate()
+    if not orbits:
+        raise click.BadParameter("it holds no two-line element set", param_hint="--elements")
+    start = start.replace(tzinfo=UTC) if start else catalogue.fresh_day(orbits)
+    click.echo(_describe_setup())
+    click.echo(f"{len(orbits):,} orbits, from {start:%Y-%m-%d %H:%M} UTC; best of {repeats}")
+
+    all_met = True
+    with TemporaryDirectory() as folder:
+        sites = places.read_sites(stations)
+        bench = Bench(orbits, sites, start, Path(folder), scale=scale, repeats=repeats)
+        for name in names or SCENARIOS:
+            click.echo(f"\n{name}: {SCENARIOS[name].__doc__}\n{HEADER}")
+            for goal in SCENARIOS[name](bench):
+                click.echo(f"  {goal}")
+                all_met &= goal.met
+    sys.exit(0 if all_met else 1)
+
+
+def _describe_setup() -> str:
+    try:
+        tools = [
+            f"{name} {version(name)}" for name in ("aosl", "sgp4-predict", "brahe", "skyfield")
+        ]
+    except PackageNotFoundError as error:
+        raise click.ClickException(f'{error}: run pip install ".[benchmark]"') from error
+    machine = f"{usable_cpu_count()} cores of {platform.machine()} {platform.system()}"
+    return f"{', '.join(tools)}; Python {platform.python_version()} on {machine}"
+
+
+if __name__ == "__main__":
+    main()

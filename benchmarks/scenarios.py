@@ -1,0 +1,148 @@
+"""Each scenario runs its jobs, then yields what it measured beside the goal."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import click
+
+from benchmarks import catalogue, places
+from benchmarks.bench import MIN_ELEVATION_DEG, Bench, Job, Run
+from benchmarks.reference import STEP_S, Reference
+
+MOST_SAMPLED_SATELLITES = 200
+
+
+class Goal(NamedTuple):
+    what: str
+    measured: float
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def met(self) -> bool:
+        if self.at_least is not None:
+            return self.measured >= self.at_least
+        return self.measured <= self.at_most
+
+    def __str__(self) -> str:
+        bound = f"<= {self.at_most:g}" if self.at_least is None else f">= {self.at_least:g}"
+        verdict = "met" if self.met else "NOT MET"
+        return f"{self.what:56}{self.measured:8.2f}  goal {bound}: {verdict}"
+
+
+Goals = Iterator[Goal]
+
+
+def peers(bench: Bench) -> Goals:
+    """Time, memory, and missed and false windows beside each peer"""
+    job = bench.job(200)
+    runs = {"aosl": bench.aosl(job)}
+    runs |= {name: bench.peer(job, name) for name in ("sgp4-predict", "brahe", "Skyfield")}
+    yield _check_windows(bench, job, runs)
+
+
+def speed(bench: Bench) -> Goals:
+    """2,000 satellites beside the fastest peer"""
+    job = bench.job(2000)
+    one, two = bench.aosl(job), bench.aosl(job, jobs=2)
+    peer = bench.peer(job, "sgp4-predict")
+    bench.peer(job, "sgp4-predict", "--peaks")
+    yield _check_windows(bench, job, {"aosl": two, "sgp4-predict": peer})
+    yield Goal("times as fast as sgp4-predict, -j1", peer.seconds / one.seconds, at_least=3)
+    yield Goal("times as fast as sgp4-predict, -j2", peer.seconds / two.seconds, at_least=5)
+
+
+def small(bench: Bench) -> Goals:
+    """One satellite, one station and a week, where start-up is most of the cost"""
+    job = Job(satellites=1, stations=1, days=7)
+    ours, theirs = bench.aosl(job), bench.peer(job, "Skyfield")
+    yield Goal("time, over Skyfield's", ours.seconds / theirs.seconds, at_most=1)
+
+
+def memory(bench: Bench) -> Goals:
+    """The whole catalogue"""
+    runs = [bench.aosl(bench.job(None), jobs=jobs) for jobs in (1, 2)]
+    yield Goal("MB in the largest process", max(run.peak_mb for run in runs), at_most=500)
+
+
+def scaling(bench: Bench) -> Goals:
+    """Ten times the span, and ten times the satellites"""
+    base = bench.aosl(bench.job(1000))
+    long, wide = bench.aosl(bench.job(1000, days=10)), bench.aosl(bench.job(10_000))
+    yield Goal("time, for ten times the span", long.seconds / base.seconds, at_most=11)
+    yield Goal("memory, for ten times the span", long.peak_mb / base.peak_mb, at_most=1.5)
+    yield Goal("time, for ten times the satellites", wide.seconds / base.seconds, at_most=11)
+
+
+def streaming(bench: Bench) -> Goals:
+    """Time to the first rows, on low orbits"""
+    short, long = (bench.aosl(bench.job(1000, days=days, low_only=True)) for days in (1, 10))
+    click.echo(f"  first rows after {short.first_row_s:.2f} s and {long.first_row_s:.2f} s")
+    # The goal is "as soon"; the rest allows for noise in so short a time.
+    yield Goal("wait, ten days over one", long.first_row_s / short.first_row_s, at_most=1.2)
+
+
+def stations(bench: Bench) -> Goals:
+    """1,000 stations"""
+    yield from _cost_of_a_window(bench, bench.job(100, stations=1000), at_most=1)
+
+
+def polygons(bench: Bench) -> Goals:
+    """200 polygons of 50 vertices"""
+    islands = bench.file("200 polygons.geojson", places.islands_geojson(200, 50, radius_deg=5))
+    yield from _cost_of_a_window(bench, bench.job(200, polygons=islands), at_most=5)
+
+
+def vertices(bench: Bench) -> Goals:
+    """An outline of 10,000 vertices beside one of 100"""
+    coasts = [
+        bench.file(f"{count} vertices.geojson", places.islands_geojson(1, count, radius_deg=15))
+        for count in (100, 10_000)
+    ]
+    coarse, fine = (bench.aosl(bench.job(2000, polygons=coast)) for coast in coasts)
+    yield Goal("time, fine over coarse", fine.seconds / coarse.seconds, at_most=10)
+
+
+def terrain(bench: Bench) -> Goals:
+    """Masks and refraction together"""
+    job, mask = bench.job(2000), bench.file("hills.csv", places.hills_csv())
+    plain, full = bench.aosl(job), bench.aosl(job, "--mask", mask, "--refraction", "radio")
+    yield Goal("time, over a plain run's", full.seconds / plain.seconds, at_most=4)
+
+
+def schedule(bench: Bench) -> Goals:
+    """Scheduling about 100,000 passes on stations with one antenna"""
+    job = bench.job(2400)
+    predicted = bench.aosl(job)
+    # With --explain every pass is written, so that the difference is the scheduling alone.
+    extra_s = bench.aosl(job, "--explain", command="schedule").seconds - predicted.seconds
+    yield Goal("time to schedule, over time to predict", extra_s / predicted.seconds, at_most=1)
+
+
+def _cost_of_a_window(bench: Bench, job: Job, *, at_most: float) -> Goals:
+    """Compare with ten stations: for the same satellites, and for so many that start-up fades."""
+    run = bench.aosl(job)
+    baselines = {plain: bench.aosl(plain) for plain in (Job(job.satellites), bench.job(2000))}
+    for plain, baseline in baselines.items():
+        ratio = run.s_per_row / baseline.s_per_row
+        yield Goal(f"time a window, over that of {plain}", ratio, at_most=at_most)
+
+
+def _check_windows(bench: Bench, job: Job, runs: dict[str, Run]) -> Goal:
+    sampled = catalogue.draw_evenly(list(bench.satellites(job).items()), MOST_SAMPLED_SATELLITES)
+    truth = Reference(dict(sampled), bench.sites(job), bench.start, job.days, MIN_ELEVATION_DEG)
+    count = sum(map(len, truth.windows.values()))
+    click.echo(f"  {count:,} true windows of {len(sampled)} satellites, sampled every {STEP_S:g} s")
+    scores = {name: truth.score(run.report) for name, run in runs.items()}
+    for name, score in scores.items():
+        click.echo(f"    {name:14}{score.missed:5} missed{score.false:5} false")
+    return Goal("aosl's missed and false windows", sum(scores["aosl"]), at_most=0)
+
+
+SCENARIOS = {
+    scenario.__name__: scenario
+    for scenario in (
+        peers, speed, small, memory, scaling, streaming,
+        stations, polygons, vertices, terrain, schedule,
+    )
+}  # fmt: skip
