@@ -1,0 +1,1 @@
+"""Orbit data turned into legs, which give a satellite's state at any time."""

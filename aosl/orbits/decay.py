@@ -1,0 +1,184 @@
+"""When an element set stops describing an orbit.
+
+Long after re-entry SGP4 reports success again, so an object is gone from its first failure,
+counted outward from the epoch. That failure may last only seconds. A cheap screen clears most
+sets; the rest are checked daily, and their doubtful days densely. All the grids are counted from
+the epoch, so the answer does not depend on the span.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from aosl.arrays import Bools, Floats, dot, norm
+from aosl.model.satellites import ElementSet
+from aosl.orbits.sgp4_leg import Sgp4Leg, new_satrec, perigee_period_s, propagate
+from aosl.timescales import DAY_S
+
+_RADIUS_KM, _GM_KM3_S2 = 6378.135, 398600.8  # WGS72.
+_ECCENTRICITY_CLAMP = 1e-6  # SGP4 holds a falling mean eccentricity here, and fails at -0.001.
+_UNDER_GROUND = 6  # SGP4's error code.
+_FIRST_RUNG_S = DAY_S / 4
+_SAMPLES_PER_TURN = 16
+_SCREEN_BATCH = 2048
+_DAYS_PER_SCAN = 16
+
+
+def is_propagable(elements: ElementSet) -> bool:
+    """Return whether the elements describe any orbit: one that fails later may still serve."""
+    return (
+        0.001 < elements.mean_motion_rev_day < 20
+        and 0 <= elements.eccentricity < 1
+        and perigee_period_s(elements) > 600
+    )
+
+
+def lifetimes_s(legs: Sequence[Sgp4Leg]) -> dict[int, tuple[float, float]]:
+    """Return the first and last good time of each leg that SGP4 fails in, or fails to reach."""
+    lives_s: dict[int, tuple[float, float]] = {}
+    for first in range(0, len(legs), _SCREEN_BATCH):
+        for offset, direction in _suspects(legs[first : first + _SCREEN_BATCH]):
+            leg = legs[first + offset]
+            near_s, far_s = sorted(
+                direction * (edge - leg.epoch_s) for edge in (leg.start_s, leg.end_s)
+            )
+            life_s = _Search(leg.elements, direction).last_good_s(near_s, far_s)
+            if life_s < far_s:
+                born_s, gone_s = lives_s.get(first + offset, (-math.inf, math.inf))
+                limit_s = leg.epoch_s + direction * life_s
+                lives_s[first + offset] = (born_s, limit_s) if direction > 0 else (limit_s, gone_s)
+    return lives_s
+
+
+def _suspects(legs: Sequence[Sgp4Leg]) -> list[tuple[int, int]]:
+    """Return (leg, direction of time) wherever a few states show any sign of trouble.
+
+    Each rung of the ladder doubles the time from the epoch. An orbit whose size has hardly
+    changed at one rung cannot collapse and recover before the next.
+    """
+    trials, restless, ladders = [], [], []
+    for index, leg in enumerate(legs):
+        satrec = new_satrec(leg.elements)
+        for direction, reach_s in ((1, leg.end_s - leg.epoch_s), (-1, leg.epoch_s - leg.start_s)):
+            if reach_s > 0:
+                rungs = math.frexp(reach_s / _FIRST_RUNG_S)[1]
+                ladders.append(satrec.sgp4_array(*_ladder_days(direction, max(rungs, 0))))
+                trials.append((index, direction))
+                # The Sun and Moon can push an eccentric orbit's perigee down and up again.
+                restless.append(satrec.em <= _ECCENTRICITY_CLAMP or satrec.ecco > 0.25)
+    errors, position_km, velocity_km_s = map(np.concatenate, zip(*ladders, strict=True))
+    counts = np.array([len(ladder[0]) for ladder in ladders])
+    at_epoch = np.cumsum(counts) - counts
+    axis_km, low = _size_and_lowness(position_km.T, velocity_km_s.T)
+    steady = np.abs(axis_km / np.repeat(axis_km[at_epoch], counts) - 1) < 0.04
+    troubled = np.logical_or.reduceat((errors != 0) | low | ~steady, at_epoch)
+    return list(compress(trials, troubled | restless))
+
+
+@cache
+def _ladder_days(direction: int, rungs: int) -> tuple[Floats, Floats]:
+    days = np.append(0.0, direction * _FIRST_RUNG_S / DAY_S * 2.0 ** np.arange(rungs + 1))
+    return days, np.zeros_like(days)
+
+
+def _size_and_lowness(position_km: Floats, velocity_km_s: Floats) -> tuple[Floats, Bools]:
+    """Return the osculating semi-major axis, and whether the perigee could soon touch ground."""
+    with np.errstate(all="ignore"):
+        radius_km, speed_squared = norm(position_km), dot(velocity_km_s, velocity_km_s)
+        axis_km = 1 / (2 / radius_km - speed_squared / _GM_KM3_S2)
+        momentum_squared = radius_km**2 * speed_squared - dot(position_km, velocity_km_s) ** 2
+        semilatus_km = momentum_squared / _GM_KM3_S2
+        perigee_km = semilatus_km / (1 + np.sqrt(np.abs(1 - semilatus_km / axis_km)))
+        return axis_km, ~(perigee_km > _RADIUS_KM + 40 + 0.003 * np.abs(axis_km))
+
+
+class _Search:
+    """The search for one set's first failure. Its times count outward from the epoch."""
+
+    def __init__(self, elements: ElementSet, direction: int) -> None:
+        self._satrec, self._direction = new_satrec(elements), direction
+        self._period_s = DAY_S / elements.mean_motion_rev_day
+        self._samples_per_day = math.ceil(_SAMPLES_PER_TURN * DAY_S / perigee_period_s(elements))
+        # Run backwards, or with negative drag, an orbit can swell without any error code.
+        self._absurd_km = 2 * _RADIUS_KM * (1 + self._satrec.alta)
+
+    def last_good_s(self, near_s: float, far_s: float) -> float:
+        """Return infinity if SGP4 lasts past `far_s`. A time before `near_s` may be rough."""
+        failure_s = self._sampled_failure_s(math.ceil(far_s / DAY_S) + 1)
+        if failure_s == math.inf:
+            return failure_s
+        if failure_s > near_s and self._probe(np.array([failure_s]))[0][0] != _UNDER_GROUND:
+            failure_s = self._briefer_failure_s(failure_s)
+        good_s = max(failure_s - DAY_S / self._samples_per_day, 0.0)
+        for _ in range(4):
+            since_s = np.linspace(good_s, failure_s, 33)
+            first = int(np.argmax(self._probe(since_s)[0] != 0))
+            good_s, failure_s = since_s[max(first - 1, 0)], since_s[first]
+        return float(good_s)
+
+    def _sampled_failure_s(self, day_count: int) -> float:
+        errors, position_km, velocity_km_s = self._probe(
+            np.arange(day_count + 1, dtype=float) * DAY_S
+        )
+        low = _size_and_lowness(position_km, velocity_km_s)[1] | (errors != 0)
+        doubtful = low[:-1] | low[1:]
+        # A mean eccentricity that runs out fails for part of each turn, for longer as time passes.
+        doubtful[-1] |= self._satrec.em <= _ECCENTRICITY_CLAMP
+        days = np.flatnonzero(doubtful[: np.argmax(errors != 0) + 1 if errors.any() else None])
+        failure_s = math.inf
+        for first in range(0, len(days), _DAYS_PER_SCAN):
+            if (failure_s := self._scan(days[first : first + _DAYS_PER_SCAN])) < math.inf:
+                break
+        else:
+            return failure_s
+        day = math.ceil(failure_s / DAY_S) - 2
+        while day >= 0 and (earlier_s := self._scan(np.array([day]))) < math.inf:
+            failure_s, day = earlier_s, day - 1
+        return failure_s
+
+    def _scan(self, days: Any) -> float:
+        """Return the first failure in some days, looking hard at each low perigee."""
+        step_s = DAY_S / self._samples_per_day
+        since_s = days[:, None] * DAY_S + np.arange(-1, self._samples_per_day + 2) * step_s
+        since_s = np.maximum(since_s, 0.0)
+        failure_s, radius_km = self._first_failure(since_s)
+        inner_km = radius_km[:, 1:-1]
+        dips = (inner_km <= radius_km[:, :-2]) & (inner_km <= radius_km[:, 2:])
+        # Between samples, the radius falls less than it rises to the higher neighbour.
+        dips &= 2 * inner_km - np.maximum(radius_km[:, :-2], radius_km[:, 2:]) < _RADIUS_KM + 1
+        dip_s = since_s[:, 1:-1][dips]
+        dip_s = dip_s[dip_s < failure_s]
+        while dip_s.size and step_s > 0.05:
+            step_s /= 4
+            since_s = np.maximum(dip_s[:, None] + np.arange(-4, 5) * step_s, 0.0)
+            earliest_s, radius_km = self._first_failure(since_s)
+            failure_s = min(failure_s, earliest_s)
+            dip_s = since_s[np.arange(len(dip_s)), radius_km.argmin(axis=1)]
+        return failure_s
+
+    def _briefer_failure_s(self, failure_s: float) -> float:
+        """Follow a failure that recurs on each turn back to where it lasts under two seconds."""
+        reach_s = min(1.2 * self._period_s, DAY_S)
+        while True:
+            since_s = np.arange(max(failure_s - reach_s, 0.0), failure_s - 1, 2.0)
+            earlier_s = self._first_failure(since_s)[0]
+            if earlier_s == math.inf:
+                return failure_s
+            failure_s = earlier_s
+
+    def _first_failure(self, since_s: Floats) -> tuple[float, Floats]:
+        """Return the earliest of the times at which SGP4 fails, and the radius at each."""
+        errors, position_km, _ = self._probe(since_s.ravel())
+        failure_s = since_s.ravel()[errors != 0].min(initial=math.inf)
+        return float(failure_s), norm(position_km).reshape(since_s.shape)
+
+    def _probe(self, since_s: Floats) -> tuple[Any, Floats, Floats]:
+        """Return error codes, with one more for nonsense, and states (3, n)."""
+        errors, position_km, velocity_km_s = propagate(self._satrec, self._direction * since_s)
+        position_km = np.clip(position_km.T, -1e12, 1e12)
+        errors[(errors == 0) & ~(norm(position_km) < self._absurd_km)] = 255
+        return errors, position_km, velocity_km_s.T

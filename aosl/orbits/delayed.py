@@ -1,0 +1,121 @@
+"""Legs as a station meets them, a light time earlier or later.
+
+The light time is solved in the inertial frame centred on the station's body. The station is taken
+where it is at its own time, so the body's turning during the flight (Sagnac) is included.
+"""
+
+import copy
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from aosl.arrays import Floats, dot, norm, unit
+from aosl.model.targets import Station
+from aosl.orbits.leg import FormulaLeg, Leg, overlapping_edges_s, within
+from aosl.orbits.locate import states_km
+from aosl.sky.ellipsoid import geodetic_to_fixed_km
+from aosl.sky.sky import Sky
+
+LIGHT_KM_S = 299792.458
+LIGHT_TIME_SIGNS = {"none": 0.0, "receive": -1.0, "transmit": 1.0}
+_NEAR_EARTH_LIGHT_TIME_S = 30.0  # More than SGP4 can ever need.
+
+
+def delayed_legs(sky: Sky, legs: Sequence[Leg], station: Station) -> tuple[Leg, ...]:
+    """Return legs in the station's time, cut to the span, from an orbit's `wide_legs`."""
+    delayed = [DelayedLeg(sky, leg, station) for leg in legs]
+    for leg, following in itertools.pairwise(delayed):
+        # A jump of 50 km moves the seam by 0.2 ms, which must not open a gap.
+        if leg.source.end_s == following.source.start_s or leg.end_s > following.start_s:
+            leg.end_s = following.start_s
+    return within(delayed, sky.start_s, sky.end_s)
+
+
+def station_fixed_km(sky: Sky, station: Station) -> Floats:
+    """Return the station's place (3, 1) on its body's axes."""
+    lat_rad, lon_rad = np.radians([[station.lat_deg], [station.lon_deg]])
+    return geodetic_to_fixed_km(sky.radii_km(station.body), lat_rad, lon_rad, station.alt_m / 1e3)
+
+
+class DelayedLeg(Leg):
+    """At the station's time t: where the signal left, or will reach, the source.
+
+    The velocity is the rate of that position by the station's clock.
+    """
+
+    def __init__(self, sky: Sky, source: Leg, station: Station) -> None:
+        self._sky, self.source = sky, source
+        self._sign = LIGHT_TIME_SIGNS[station.light_time]
+        self._station_km = station_fixed_km(sky, station)
+        self.center = station.body
+        # TEME turns too little in so short a flight to matter, and saves all the precession.
+        self._near_earth = (source.frame, source.center, self.center) == ("TEME", "earth", "earth")
+        self.frame = "TEME" if self._near_earth else "GCRF"
+        self.start_s, self.end_s = source.start_s, source.end_s
+        spare_s = min(sky.start_s - source.start_s, source.end_s - sky.end_s)
+        if not (self._near_earth and spare_s > _NEAR_EARTH_LIGHT_TIME_S):
+            self.start_s, self.end_s = self._met_at_s(np.array([self.start_s, self.end_s])).tolist()
+
+    @property
+    def primary(self) -> str | None:
+        return self.source.primary
+
+    @property
+    def body(self) -> str | None:
+        return self.source.body
+
+    def states(self, time_s: Floats) -> tuple[Floats, Floats]:
+        site_km, site_km_s = self._station_states(time_s)
+        shift_s = np.zeros_like(time_s)
+        for _ in range(2 if self._near_earth else 3):
+            # The model is asked at a time it can take, and its velocity covers the rest, which
+            # also removes the rounding of that time.
+            asked_s = np.clip(time_s + shift_s, self.source.start_s, self.source.end_s)
+            position_km, velocity_km_s = self._source_states(asked_s)
+            offset_km = position_km - site_km
+            line, asked_shift_s = unit(offset_km), asked_s - time_s
+            closing_km_s = self._sign * LIGHT_KM_S - dot(line, velocity_km_s)
+            rest_s = (norm(offset_km) - self._sign * LIGHT_KM_S * asked_shift_s) / closing_km_s
+            shift_s = asked_shift_s + rest_s
+        clock_rate = 1 + dot(line, velocity_km_s - site_km_s) / closing_km_s
+        return position_km + velocity_km_s * rest_s, velocity_km_s * clock_rate
+
+    def arc_edges_s(self, from_s: float, to_s: float) -> Floats:
+        if isinstance(self.source, FormulaLeg):
+            unshifted = copy.copy(self.source)
+            unshifted.start_s, unshifted.end_s = self.start_s, self.end_s
+            return unshifted.arc_edges_s(from_s, to_s)
+        source_edges_s = self.source.arc_edges_s(*self._source_interval_s(from_s, to_s))
+        grid_s = self._met_at_s(source_edges_s)
+        # This leg's ends may have been moved to meet its neighbours.
+        grid_s[source_edges_s == self.source.start_s] = -np.inf
+        grid_s[source_edges_s == self.source.end_s] = np.inf
+        return overlapping_edges_s(grid_s, self, from_s, to_s)
+
+    def _source_interval_s(self, from_s: float, to_s: float) -> tuple[float, float]:
+        """Return the source's times that cover an interval of the station's, with a margin."""
+        time_s = np.clip([from_s, to_s], self.start_s, self.end_s)
+        range_km = norm(self.states(time_s)[0] - self._station_states(time_s)[0])
+        first_s, last_s = (time_s + self._sign * range_km / LIGHT_KM_S).tolist()
+        return first_s - 1e-3, last_s + 1e-3
+
+    def _met_at_s(self, source_time_s: Floats) -> Floats:
+        """Return the station's times that go with the source's."""
+        position_km, time_s = self._source_states(source_time_s)[0], source_time_s
+        for _ in range(2):
+            range_km = norm(position_km - self._station_states(time_s)[0])
+            time_s = source_time_s - self._sign * range_km / LIGHT_KM_S
+        return time_s
+
+    def _source_states(self, time_s: Floats) -> tuple[Floats, Floats]:
+        if self._near_earth:
+            return self.source.states(time_s)
+        index = np.zeros(len(time_s), np.int64)
+        return states_km(self._sky, [self.source], index, time_s, self.frame, self.center)
+
+    def _station_states(self, time_s: Floats) -> tuple[Floats, Floats]:
+        spin_km_s = self._sky.spin_velocity_km_s(self.center, self._station_km)
+        state = np.stack([self._station_km, spin_km_s], axis=1)
+        state = self._sky.rotate(state, time_s, self.center, self.frame)
+        return state[:, 0], state[:, 1]

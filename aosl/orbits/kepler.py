@@ -1,0 +1,119 @@
+"""Design orbits: two-body motion, with or without the secular drift from J2."""
+
+import math
+
+import numpy as np
+
+from aosl.arrays import Floats
+from aosl.model.satellites import KeplerianElements
+from aosl.orbits.leg import FormulaLeg, quarter_turn_s
+from aosl.sky.frames import transform, turn
+from aosl.sky.planets import tdb_since_j2000
+from aosl.sky.sky import Sky
+
+
+class KeplerLeg(FormulaLeg):
+    """An ellipse, or with negative `a_km` a hyperbola, on which J2 has no secular effect.
+
+    The node turns about the body's pole at the epoch; for the Earth, about the ICRF's z axis.
+    """
+
+    def __init__(self, sky: Sky, elements: KeplerianElements, start_s: float, end_s: float) -> None:
+        self.start_s, self.end_s = start_s, end_s
+        self.center, self.epoch_s = elements.center, elements.epoch_s
+        self._a_km, self._e = abs(elements.a_km), elements.e
+        self.periapsis_km = self._a_km * abs(1 - self._e)
+        gm_km3_s2, body = sky.gm_km3_s2(self.center), sky.body(self.center)
+        self.arc_s = quarter_turn_s(max(self.periapsis_km, body.radii_km[2] / 10), gm_km3_s2)
+        self._mean_anomaly_rad = _mean_anomaly_rad(math.radians(elements.true_anomaly_deg), self._e)
+
+        ra_rad, dec_rad, _ = body.rotation.angles_rad(*tdb_since_j2000(np.array([self.epoch_s])))
+        to_equator = _turned(np.eye(3), (2, np.pi / 2 + ra_rad[0]), (0, np.pi / 2 - dec_rad[0]))
+        node_rad, tilt_rad, argp_rad = np.radians(
+            [elements.raan_deg, elements.i_deg, elements.argp_deg]
+        )
+        to_plane = _turned(np.eye(3), (2, node_rad), (0, tilt_rad), (2, argp_rad))
+        self._plane_to_equator, self._equator_to_gcrf = to_equator @ to_plane.T, to_equator.T
+
+        j2 = body.j2 if elements.model == "j2" and self._e < 1 else 0.0
+        strength = 1.5 * j2 * (body.radii_km[0] / (self.periapsis_km * (1 + self._e))) ** 2
+        cos_i = self._plane_to_equator[2, 2]
+        speed_up = strength * math.sqrt(abs(1 - self._e**2)) * (1.5 * cos_i**2 - 0.5)
+        self._motion_rad_s = math.sqrt(gm_km3_s2 / self._a_km**3) * (1 + speed_up)
+        self._node_rad_s = -strength * self._motion_rad_s * cos_i
+        self._apsis_rad_s = strength * self._motion_rad_s * (2.5 * cos_i**2 - 0.5)
+
+    def states(self, time_s: Floats) -> tuple[Floats, Floats]:
+        since_s = time_s - self.epoch_s
+        state = _drifted(self._state_in_plane(since_s), self._apsis_rad_s, since_s)
+        state = _drifted(transform(self._plane_to_equator, state), self._node_rad_s, since_s)
+        state = transform(self._equator_to_gcrf, state)
+        return state[:, 0], state[:, 1]
+
+    def _state_in_plane(self, since_s: Floats) -> Floats:
+        """Return position and velocity, (3, 2, n), with x toward the periapsis."""
+        e, motion_rad_s = self._e, self._motion_rad_s
+        if e < 1:
+            since_s = np.fmod(since_s, math.tau / motion_rad_s)  # Exact, so old epochs stay smooth.
+            anomaly = _eccentric_anomaly(self._mean_anomaly_rad + motion_rad_s * since_s, e)
+            cos, sin, side = np.cos(anomaly), np.sin(anomaly), 1.0
+        else:
+            anomaly = _hyperbolic_anomaly(self._mean_anomaly_rad + motion_rad_s * since_s, e)
+            cos, sin, side = np.cosh(anomaly), np.sinh(anomaly), -1.0
+        rate_rad_s = motion_rad_s / (side * (1 - e * cos))
+        minor = math.sqrt(abs(1 - e * e))
+        state = np.zeros((3, 2, len(since_s)))
+        state[0] = side * (cos - e), -sin * rate_rad_s
+        state[1] = minor * sin, minor * cos * rate_rad_s
+        return self._a_km * state
+
+
+def _turned(vectors: Floats, *turns: tuple[int, float]) -> Floats:
+    for axis, angle_rad in turns:
+        vectors = turn(vectors, axis, angle_rad)
+    return vectors
+
+
+def _drifted(state: Floats, rate_rad_s: float, since_s: Floats) -> Floats:
+    """Return states (3, 2, n) carried round the z axis at a steady rate."""
+    if not rate_rad_s:
+        return state
+    state = turn(state, 2, -rate_rad_s * since_s)
+    state[0, 1] -= rate_rad_s * state[1, 0]
+    state[1, 1] += rate_rad_s * state[0, 0]
+    return state
+
+
+def _mean_anomaly_rad(true_anomaly_rad: float, e: float) -> float:
+    sine = math.sqrt(abs(1 - e * e)) * math.sin(true_anomaly_rad)
+    if e < 1:
+        anomaly = math.atan2(sine, e + math.cos(true_anomaly_rad))
+        return anomaly - e * math.sin(anomaly)
+    sinh = sine / (1 + e * math.cos(true_anomaly_rad))
+    return e * sinh - math.asinh(sinh)
+
+
+def _eccentric_anomaly(mean_rad: Floats, e: float) -> Floats:
+    """Solve Kepler's equation by Newton's method, from above, where it cannot overshoot.
+
+    The count of steps depends on e alone, so a result does not depend on the other times.
+    """
+    mean_rad = mean_rad - math.tau * np.rint(mean_rad / math.tau)
+    size_rad = np.abs(mean_rad)
+    anomaly = np.minimum(np.minimum(size_rad + e, size_rad / (1 - e)), np.pi)
+    if e > 0.5:
+        anomaly = np.minimum(anomaly, np.cbrt(10 * size_rad / e))
+    for _ in range(0 if e == 0 else 3 if e < 0.1 else 7):
+        anomaly -= (anomaly - e * np.sin(anomaly) - size_rad) / (1 - e * np.cos(anomaly))
+    signed: Floats = np.copysign(anomaly, mean_rad)
+    return signed
+
+
+def _hyperbolic_anomaly(mean_rad: Floats, e: float) -> Floats:
+    size_rad = np.abs(mean_rad)
+    anomaly = np.minimum(size_rad / (e - 1), np.cbrt(6 * size_rad / e))
+    anomaly = np.minimum(anomaly, np.arcsinh((size_rad + anomaly) / e))
+    for _ in range(7):
+        anomaly -= (e * np.sinh(anomaly) - anomaly - size_rad) / (e * np.cosh(anomaly) - 1)
+    signed: Floats = np.copysign(anomaly, mean_rad)
+    return signed

@@ -1,0 +1,128 @@
+"""What the rest of the program knows of an orbit, whatever data stand behind it."""
+
+import copy
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from aosl.arrays import Floats
+
+LONGEST_ARC_S = 7200.0
+_SEAM_S = 0.005  # Epochs are printed to a millisecond, so data this close were meant to meet.
+
+
+class Leg(ABC):
+    """A stretch of time over which one model gives a continuous orbit. It pickles small.
+
+    States are on the axes of `frame`, "TEME" or "GCRF", and from the body `center`.
+    """
+
+    start_s: float
+    end_s: float
+    frame: str = "GCRF"
+    center: str = "earth"
+
+    @abstractmethod
+    def states(self, time_s: Floats) -> tuple[Floats, Floats]:
+        """Return positions (km) and velocities (km/s), each (3, n), at any times in the leg."""
+
+    @abstractmethod
+    def arc_edges_s(self, from_s: float, to_s: float) -> Floats:
+        """Return the rising edges of the arcs that overlap an interval, or of the nearest arc.
+
+        Arcs are cut to the leg, but do not depend on the interval. One lasts at most about a
+        quarter revolution, and within it the position is an analytic function of time.
+        """
+
+    @property
+    def primary(self) -> str | None:
+        """The body that this is an orbit about, if any."""
+        return self.center
+
+    @property
+    def body(self) -> str | None:
+        """The natural body whose path this is, if any."""
+        return None
+
+    def between(self, from_s: float, to_s: float) -> Self:
+        """Return a leg that may be smaller to send, and serves the arcs that overlap these."""
+        return self
+
+    def cut(self, start_s: float, end_s: float) -> Self:
+        """Return the part within two times, which must overlap the leg."""
+        if start_s <= self.start_s and self.end_s <= end_s:
+            return self
+        part = copy.copy(self)
+        part.start_s, part.end_s = max(start_s, self.start_s), min(end_s, self.end_s)
+        return part
+
+
+class FormulaLeg(Leg):
+    """A leg without knots, whose arcs all last `arc_s`, counted from its epoch."""
+
+    epoch_s: float
+    arc_s: float
+
+    def arc_edges_s(self, from_s: float, to_s: float) -> Floats:
+        start_s, end_s, epoch_s, arc_s = self.start_s, self.end_s, self.epoch_s, self.arc_s
+        # One spare arc each side, then a choice among the edges themselves, outwits rounding.
+        first = math.floor((min(max(from_s, start_s), end_s) - epoch_s) / arc_s) - 1
+        last = math.ceil((max(min(to_s, end_s), start_s) - epoch_s) / arc_s) + 1
+        grid_s = np.arange(first, last + 1.0)
+        grid_s *= arc_s
+        grid_s += epoch_s
+        return overlapping_edges_s(grid_s, self, from_s, to_s)
+
+
+class Orbit(NamedTuple):
+    """A satellite's legs in time order. They never overlap, and those that meet share a float.
+
+    `legs` are cut to the span. `wide_legs` run on beyond it as far as light time may look.
+    """
+
+    legs: tuple[Leg, ...]
+    wide_legs: tuple[Leg, ...] = ()
+
+
+def overlapping_edges_s(grid_s: Floats, leg: Leg, from_s: float, to_s: float) -> Floats:
+    """Return `leg.arc_edges_s` from a rising grid that reaches past the interval or the leg."""
+    from_s, to_s = max(from_s, leg.start_s), min(to_s, leg.end_s)
+    if from_s >= to_s:
+        from_s = min(from_s, math.nextafter(leg.end_s, -math.inf))
+        to_s = math.nextafter(from_s, math.inf)
+    edges_s = grid_s[grid_s.searchsorted(from_s, "right") - 1 : grid_s.searchsorted(to_s) + 1]
+    edges_s = edges_s.copy()
+    edges_s[0], edges_s[-1] = max(edges_s[0], leg.start_s), min(edges_s[-1], leg.end_s)
+    return edges_s
+
+
+def quarter_turn_s(radius_km: float, gm_km3_s2: float) -> float:
+    """Return an arc's length: a quarter of the circular orbit at the lowest radius."""
+    return min(math.pi / 2 * math.sqrt(radius_km**3 / gm_km3_s2), LONGEST_ARC_S)
+
+
+def within(legs: Iterable[Leg], start_s: float, end_s: float) -> tuple[Leg, ...]:
+    """Return what lies between two times."""
+    return tuple(
+        leg.cut(start_s, end_s) for leg in legs if max(leg.start_s, start_s) < min(leg.end_s, end_s)
+    )
+
+
+def overlay(legs: Iterable[Leg]) -> tuple[Leg, ...]:
+    """Return legs in time order, each serving only where no later one of those given does."""
+    served: list[Leg] = []
+    for leg in legs:
+        if served and leg.start_s < served[-1].end_s:
+            later = within(served, leg.end_s, math.inf)
+            served = [*within(served, -math.inf, leg.start_s), leg, *later]
+        else:
+            served.append(leg)
+    for index, (leg, following) in enumerate(itertools.pairwise(served)):
+        if 0 < following.start_s - leg.end_s < _SEAM_S:
+            served[index] = copy.copy(leg)
+            served[index].end_s = following.start_s
+    return tuple(served)

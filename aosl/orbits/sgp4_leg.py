@@ -1,0 +1,97 @@
+"""Mean elements, propagated by the sgp4 package."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from sgp4.api import WGS72, Satrec
+
+from aosl.arrays import Floats
+from aosl.model.satellites import ElementSet
+from aosl.orbits.leg import LONGEST_ARC_S, FormulaLeg
+from aosl.timescales import DAY_S, tai_minus_utc_s
+
+_DAYS_SINCE_1949_12_31 = 18263.0
+_RESONANCE_STEP_S = 43200.0  # Deep-space orbits are integrated in steps of this from the epoch.
+_RAD = math.pi / 180
+
+
+class Sgp4Leg(FormulaLeg):
+    """It must end before SGP4 first fails, which `decay` finds."""
+
+    frame = "TEME"
+
+    def __init__(self, elements: ElementSet, start_s: float, end_s: float) -> None:
+        self.elements, self.start_s, self.end_s = elements, start_s, end_s
+        self.epoch_s = elements.epoch_s
+        self.arc_s = _arc_s(elements)
+        self._satrec: Any = None
+
+    def __reduce__(self) -> tuple[type[Self], tuple[ElementSet, float, float]]:
+        return type(self), (self.elements, self.start_s, self.end_s)
+
+    @property
+    def satrec(self) -> Any:
+        if self._satrec is None:
+            self._satrec = new_satrec(self.elements)
+        return self._satrec
+
+    def states(self, time_s: Floats) -> tuple[Floats, Floats]:
+        errors, position_km, velocity_km_s = propagate(self.satrec, time_s - self.epoch_s)
+        if np.count_nonzero(errors):
+            self._bridge(time_s, position_km, velocity_km_s)
+        return position_km.T, velocity_km_s.T
+
+    def _bridge(self, time_s: Floats, position_km: Floats, velocity_km_s: Floats) -> None:
+        """Coast through a failure too brief for the search for decay to have seen."""
+        for back_s in 2.0 ** np.arange(12):
+            lost = np.flatnonzero(np.isnan(position_km[:, 0]))
+            if not lost.size:
+                return
+            since_s = time_s[lost] - self.epoch_s
+            coast_s = np.copysign(back_s, since_s)
+            _, position_km[lost], velocity_km_s[lost] = propagate(self.satrec, since_s - coast_s)
+            position_km[lost] += velocity_km_s[lost] * coast_s[:, None]
+
+
+def new_satrec(elements: ElementSet) -> Any:
+    """Return the package's record, without the catalogue number, which it may refuse."""
+    epoch_s = elements.epoch_s
+    utc_days = (epoch_s - tai_minus_utc_s(math.floor(epoch_s / DAY_S))) / DAY_S
+    satrec = Satrec()
+    satrec.sgp4init(
+        WGS72,
+        "i",
+        0,
+        utc_days + _DAYS_SINCE_1949_12_31,
+        elements.bstar,
+        0.0,
+        0.0,
+        elements.eccentricity,
+        elements.argp_deg * _RAD,
+        elements.inclination_deg * _RAD,
+        elements.mean_anomaly_deg * _RAD,
+        elements.mean_motion_rev_day * math.tau / 1440,
+        elements.raan_deg * _RAD,
+    )
+    # From here on the epoch only gets subtracted from dates, and we count elapsed time ourselves.
+    satrec.jdsatepoch = satrec.jdsatepochF = 0.0
+    return satrec
+
+
+def propagate(satrec: Any, since_epoch_s: Floats) -> tuple[Any, Floats, Floats]:
+    """Return SGP4's error codes (n,), and its positions and velocities, each (n, 3)."""
+    states: tuple[Any, Floats, Floats] = satrec.sgp4_array(
+        since_epoch_s / DAY_S, np.zeros(len(since_epoch_s))
+    )
+    return states
+
+
+def perigee_period_s(elements: ElementSet) -> float:
+    """Return the period of the circular orbit through the perigee."""
+    return DAY_S / elements.mean_motion_rev_day * math.sqrt(1 - elements.eccentricity) ** 3
+
+
+def _arc_s(elements: ElementSet) -> float:
+    arc_s = min(perigee_period_s(elements) / 4, LONGEST_ARC_S)
+    return _RESONANCE_STEP_S / math.ceil(_RESONANCE_STEP_S / arc_s)

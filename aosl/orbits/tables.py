@@ -1,0 +1,156 @@
+"""Ephemeris tables turned into legs: brought to an inertial frame, fitted, and split at gaps."""
+
+import itertools
+
+import numpy as np
+
+from aosl.arrays import Bools, Floats, Ints, norm
+from aosl.errors import InputError
+from aosl.model.satellites import StateTable
+from aosl.orbits.interpolation import Fit, derivative, evaluate, fit
+from aosl.orbits.leg import LONGEST_ARC_S, Leg, within
+from aosl.orbits.table_leg import TableLeg
+from aosl.sky import frames, planets
+from aosl.sky.bodies import EARTH_MOON_BARYCENTER, SOLAR_SYSTEM_BARYCENTER, body_name
+from aosl.sky.precession import of_date_to_gcrf
+from aosl.sky.sky import Sky
+
+SPARSE_SHARE = 2e-5
+"""An error of this share of the radius, 140 m on a low orbit, marks a table as too sparse."""
+
+_HOPELESS_SHARE = 0.01
+_SPARE_RECORDS = 64
+_NEAREST_BODY = {EARTH_MOON_BARYCENTER: "earth", SOLAR_SYSTEM_BARYCENTER: "sun"}
+_TO_GCRF = {
+    "GCRF": np.eye(3),
+    "EME2000": frames.EME2000_TO_GCRF,
+    "M50": frames.M50_TO_GCRF,
+    "ECLIPTIC_J2000": frames.ECLIPTIC_TO_GCRF,
+}
+
+
+def table_legs(sky: Sky, table: StateTable, start_s: float, end_s: float) -> tuple[Leg, ...]:
+    """Return what a table can serve between two times."""
+    start_s, end_s = max(start_s, table.usable_start_s), min(end_s, table.usable_end_s)
+    center = _known_center(sky, table)
+    if start_s >= end_s:
+        return ()
+    first, last = table.time_s.searchsorted([start_s, end_s]).tolist()
+    near = slice(max(first - _SPARE_RECORDS, 0), last + _SPARE_RECORDS)
+    time_s = table.time_s[near]
+    origin, state = _inertial_states(sky, table, center, near)
+    radius_km = np.maximum(norm(state[:, 0]), min(sky.radii_km(origin[1])))
+    radius_km = np.sqrt(radius_km[:-1] * radius_km[1:])
+    turn_rad = np.diff(time_s) * np.sqrt((sky.body(origin[1]).gm_km3_s2 or 0.0) / radius_km**3)
+
+    gaps = turn_rad > np.pi
+    position = _fit_positions(time_s, state, _runs(gaps), radius_km, turn_rad)
+    if (holes := _holes(time_s, turn_rad, position.error / radius_km) & ~gaps).any():
+        gaps |= holes
+        position = _fit_positions(time_s, state, _runs(gaps), radius_km, turn_rad)
+    velocity = _fit_velocities(time_s, state, _runs(gaps), position)
+    coefficients = np.concatenate([position.coefficients, velocity], axis=1)
+    arc_s = np.minimum(np.diff(time_s) / np.maximum(turn_rad / (np.pi / 2), 1.0), LONGEST_ARC_S)
+
+    bounds = [-1, *np.flatnonzero(gaps).tolist(), len(gaps)]
+    runs = [slice(a + 1, b) for a, b in itertools.pairwise(bounds) if b > a + 1]
+    legs = (
+        TableLeg(
+            origin,
+            time_s[run.start : run.stop + 1],
+            coefficients[:, :, run],
+            position.error[run],
+            arc_s[run],
+        )
+        for run in runs
+    )
+    return within(legs, start_s, end_s)
+
+
+def _known_center(sky: Sky, table: StateTable) -> str:
+    center = body_name(table.center)
+    if not sky.knows(center) and center not in _NEAREST_BODY:
+        raise InputError(
+            f"the ephemeris is centred on {table.center!r}, which is not a known body",
+            "export it about the Earth, the Moon, the Sun or a planet, "
+            "or define that body under `bodies`",
+            table.place,
+        )
+    if center != "earth" and table.frame == "ITRF":
+        raise InputError(
+            f"the ephemeris is centred on {center}, but its frame is fixed to the Earth",
+            "export it in an inertial frame, such as ICRF",
+            table.place,
+        )
+    return center
+
+
+def _inertial_states(
+    sky: Sky, table: StateTable, center: str, records: slice
+) -> tuple[tuple[str, str], Floats]:
+    """Return the (frame, centre), and states (3, 1 or 2, n): positions, then any velocities."""
+    time_s = table.time_s[records]
+    vectors = [table.position_km, table.velocity_km_s]
+    state = np.stack([vector[:, records] for vector in vectors if vector is not None], axis=1)
+    match table.frame:
+        case "ITRF":
+            state = sky.rotate(state, time_s, "earth", "TEME")
+            state[:, 1:] += sky.spin_velocity_km_s("earth", state[:, :1])
+            return ("TEME", center), state
+        case "TEME" if center == "earth":
+            return ("TEME", center), state
+        case "TEME":
+            state = sky.rotate(state, time_s, "TEME", "GCRF")
+        case "TOD" | "MOD":
+            state = of_date_to_gcrf(state, time_s, table.frame)
+        case _:
+            state = frames.transform(_TO_GCRF[table.frame], state)
+    body = _NEAREST_BODY.get(center, center)
+    if body != center:
+        state += np.stack(planets.state_km(center, body, time_s)[: state.shape[1]], axis=1)
+    return ("GCRF", body), state
+
+
+def _runs(gaps: Bools) -> Ints:
+    return np.append(0, np.cumsum(gaps))
+
+
+def _holes(time_s: Floats, turn_rad: Floats, error_share: Floats) -> Bools:
+    """Return the steps that cannot be bridged, or stand out as missing data and bridge badly."""
+    step_s = np.diff(time_s)
+    neighbor_s = np.maximum(np.append(step_s[1:], 0.0), np.append(0.0, step_s[:-1]))
+    stands_out = (step_s > 4 * neighbor_s) & (len(step_s) > 1)
+    bridges_badly = (turn_rad > np.pi / 4) | (error_share > SPARSE_SHARE)
+    holes: Bools = (error_share > _HOPELESS_SHARE) | (stands_out & bridges_badly)
+    return holes
+
+
+def _fit_positions(
+    time_s: Floats, state: Floats, run: Ints, radius_km: Floats, turn_rad: Floats
+) -> Fit:
+    """Use the velocities too wherever they help. Two records alone miss by the orbit's curve."""
+    best = fit(time_s, state[:, 0], None, run)
+    np.copyto(best.error, radius_km * turn_rad**2 / 8, where=np.isinf(best.error))
+    if state.shape[1] == 2:
+        hermite = fit(time_s, state[:, 0], state[:, 1], run)
+        np.copyto(hermite.error, radius_km * turn_rad**4 / 384, where=np.isinf(hermite.error))
+        helps = hermite.error <= best.error
+        np.copyto(best.coefficients, hermite.coefficients, where=helps)
+        np.copyto(best.error, hermite.error, where=helps)
+    return best
+
+
+def _fit_velocities(time_s: Floats, state: Floats, run: Ints, position: Fit) -> Floats:
+    """Return the position's rate, or the table's own velocities where they are finer.
+
+    Over a short step, the rounding of times and positions spoils their rate. Velocities that
+    are wrong throughout, as in the wrong unit, are ignored.
+    """
+    rate = np.zeros_like(position.coefficients)
+    rate[:-1] = derivative(position.coefficients) / np.diff(time_s)
+    if state.shape[1] == 2:
+        given = fit(time_s, state[:, 1], None, run)
+        mismatch_km_s = norm(evaluate(rate - given.coefficients, 0.5))
+        if np.median(mismatch_km_s) < 0.01 * np.median(norm(state[:, 1])):
+            np.copyto(rate, given.coefficients, where=10 * given.error < mismatch_km_s)
+    return rate

@@ -1,0 +1,133 @@
+"""A request made ready to compute with: its sky, and an orbit for each satellite."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from aosl.errors import InputError, Notice
+from aosl.model.request import Request
+from aosl.model.satellites import ElementSet, KeplerianElements
+from aosl.model.targets import Link, Station, Target
+from aosl.orbits.assemble import assemble
+from aosl.orbits.health import orbit_notices
+from aosl.orbits.leg import Leg, Orbit, within
+from aosl.sky import planets
+from aosl.sky.occultation import obstructing_bodies
+from aosl.sky.sky import Sky
+from aosl.timescales import DAY_S
+
+_EARTH_ORBIT_LIGHT_TIME_S = 60.0
+_DEEP_SPACE_LIGHT_TIME_S = 2 * DAY_S
+
+
+class Scene(NamedTuple):
+    """A satellite that is of no use in the span has an orbit without legs."""
+
+    request: Request
+    sky: Sky
+    orbits: tuple[Orbit, ...]
+
+
+def build_scene(request: Request, notices: list[Notice]) -> Scene:
+    """Warn of each doubtful orbit, and refuse a request that none can answer."""
+    sky = Sky(request, notices)
+    reach_s = _light_time_reach_s(request)
+    assemblies = assemble(
+        sky, request.satellites, request.start_s - reach_s, request.end_s + reach_s
+    )
+    orbits, reasons = [], []
+    for satellite, (wide_legs, failures) in zip(request.satellites, assemblies, strict=True):
+        legs = within(wide_legs, request.start_s, request.end_s) if reach_s else wide_legs
+        orbits.append(Orbit(legs, wide_legs))
+        own = orbit_notices(sky, satellite, legs, failures)
+        notices += own
+        if satellite.selected and not legs:
+            reasons += own[:1]
+    if reasons and len(reasons) == sum(satellite.selected for satellite in request.satellites):
+        raise _nothing_usable(reasons)
+    scene = Scene(request, sky, tuple(orbits))
+    _check_bodies(scene)
+    return scene
+
+
+def _light_time_reach_s(request: Request) -> float:
+    """Return how far beyond the span orbits may be needed."""
+    hosts = {
+        target.body
+        for target in request.targets
+        if isinstance(target, Station) and target.light_time != "none"
+    }
+    if not hosts:
+        return 0.0
+    near_earth = hosts == {"earth"} and all(
+        isinstance(record, ElementSet) or _is_near_earth_design(record)
+        for satellite in request.satellites
+        for record in satellite.records
+    )
+    return _EARTH_ORBIT_LIGHT_TIME_S if near_earth else _DEEP_SPACE_LIGHT_TIME_S
+
+
+def _is_near_earth_design(record: object) -> bool:
+    return (
+        isinstance(record, KeplerianElements) and record.center == "earth" and 0 < record.a_km < 1e6
+    )
+
+
+def _nothing_usable(reasons: list[Notice]) -> InputError:
+    others = f" (and {len(reasons) - 1} more satellites)" if len(reasons) > 1 else ""
+    return InputError(
+        f"no satellite is usable in the span. {reasons[0].message}{others}",
+        "use orbit data for these dates, or move the span: `--start epoch` starts at the data",
+    )
+
+
+def _check_bodies(scene: Scene) -> None:
+    """Refuse now, and by name, what would need a position that the planetary ephemeris lacks."""
+    request = scene.request
+    examples: dict[tuple[str, str | None], tuple[int, Leg]] = {
+        (leg.center, leg.body): (index, leg)
+        for index, orbit in enumerate(scene.orbits)
+        for leg in orbit.legs
+    }
+    for target in request.targets:
+        for index, leg in _legs_facing(scene, target, examples):
+            bodies = {leg.center, leg.body or leg.center, *_bodies_needed(scene, target, leg)}
+            if len(bodies) == 1:
+                continue
+            if stranger := min((b for b in bodies if not planets.has_ephemeris(b)), default=None):
+                raise InputError(
+                    f"{request.satellites[index].name} and {target.name} need to know where "
+                    f"{stranger} is relative to {min(bodies - {stranger})}, and a body defined "
+                    "under `bodies` has no ephemeris",
+                    f"use {stranger} only with stations on it and orbits about it, in a run of "
+                    "their own, and without conditions on the Sun",
+                    target.place,
+                )
+            planets.check_dates(request.start_s, request.end_s)
+
+
+def _legs_facing(
+    scene: Scene, target: Target, examples: dict[tuple[str, str | None], tuple[int, Leg]]
+) -> Iterator[tuple[int, Leg]]:
+    """Yield (satellite, leg) for at least each kind of leg that a target is compared with."""
+    if not isinstance(target, Link):
+        yield from examples.values()
+    elif len(examples) > 1 or target.sunlit is not None or target.min_sun_separation_deg:
+        yield from ((index, leg) for index in target.sources for leg in scene.orbits[index].legs)
+
+
+def _bodies_needed(scene: Scene, target: Target, leg: Leg) -> Iterator[str]:
+    if isinstance(target, Station):
+        yield target.body
+        yield from obstructing_bodies(target, leg.primary)
+    elif isinstance(target, Link):
+        yield from (other.body or other.center for other in scene.orbits[target.to].legs)
+    else:
+        yield "earth"
+    sun_limits = (
+        target.sunlit,
+        target.min_sun_elevation_deg,
+        target.max_sun_elevation_deg,
+        target.min_sun_separation_deg,
+    )
+    if any(limit is not None for limit in sun_limits):
+        yield "sun"

@@ -1,0 +1,28 @@
+"""The height of a terrain mask in a given direction."""
+
+import numpy as np
+
+from aosl.arrays import Floats
+from aosl.model.targets import Mask
+
+
+def mask_elevation_deg(mask: Mask, azimuth_deg: Floats) -> Floats:
+    """Return the mask's elevation at any azimuths. At a step or cliff, the later entry holds."""
+    azimuths = np.concatenate(
+        [mask.azimuth_deg[-1:] - 360, mask.azimuth_deg, mask.azimuth_deg[:1] + 360]
+    )
+    elevations = np.concatenate(
+        [mask.elevation_deg[-1:], mask.elevation_deg, mask.elevation_deg[:1]]
+    )
+    azimuth_deg = wrap_azimuth_deg(azimuth_deg)
+    before = np.searchsorted(azimuths, azimuth_deg, side="right") - 1
+    elevation_deg: Floats = elevations[before]
+    if mask.interpolation == "linear":
+        share = (azimuth_deg - azimuths[before]) / (azimuths[before + 1] - azimuths[before])
+        elevation_deg = elevation_deg + share * (elevations[before + 1] - elevation_deg)
+    return elevation_deg
+
+
+def wrap_azimuth_deg(azimuth_deg: Floats) -> Floats:
+    """Return azimuths in [0, 360). One remainder alone rounds -1e-20 up to 360."""
+    return azimuth_deg % 360.0 % 360.0
