@@ -17,5 +17,5 @@ MAX_TRACK_ROWS = 1_000_000_000
 SILENCE_TIMEOUT_S = 15.0
 """How long a server may say nothing."""
 
-DOWNLOAD_TIMEOUT_S = 120.0
+DOWNLOAD_TIMEOUT_S = 60.0
 """How long a whole download may take."""

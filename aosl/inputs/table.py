@@ -17,7 +17,6 @@ from aosl.inputs.text import decode, quote
 from aosl.inputs.units import conversion, unit_name, unit_of
 
 _ROWS_ABOVE_HEADER = 100
-_ZIP_MAGIC = b"PK\x03\x04"
 _BLANKS = frozenset(("", "-", "--", "n/a", "na", "null", "none"))
 
 
@@ -91,17 +90,15 @@ class _Header(NamedTuple):
         return 0 if is_prose else len(keys), self.delimiter != SPACES, not is_comment
 
 
-def is_workbook(source: Source) -> bool:
-    return source.data.startswith(_ZIP_MAGIC)
-
-
 def read_table(source: Source, columns: Spellings, notices: list[Notice]) -> Table:
     """Read a table of which the caller knows `columns`."""
-    text = None if is_workbook(source) else decode(source, notices)
+    text = None if source.is_workbook else decode(source, notices)
     table = find_table(source, text, columns, notices)
     if table is None:
         raise InputError(
-            "the table has no header that names its columns" if source.data else "the file is empty",
+            "the table has no header that names its columns"
+            if source.data
+            else "the file is empty",
             f"start it with a row such as {','.join(islice(columns, 5))}",
             Place(source.name, 1),
         )
@@ -169,7 +166,9 @@ def _best_sheet(
     sheets = read_sheets(source)
     headers = {}
     for title, lines in sheets.items():
-        if header := _best_header(((line, None) for line in lines[:_ROWS_ABOVE_HEADER]), vocabulary):
+        if header := _best_header(
+            ((line, None) for line in lines[:_ROWS_ABOVE_HEADER]), vocabulary
+        ):
             headers[title] = header
     if not headers:
         return None
@@ -190,7 +189,9 @@ def _data_rows(
     width = len(titles)
     # A delimiter left at the end of the header names no column.
     named = max(index for index, title in enumerate(titles, 1) if title.strip())
-    needed = named if header.delimiter == SPACES or (header.delimiter and skipped is not None) else 0
+    needed = (
+        named if header.delimiter == SPACES or (header.delimiter and skipped is not None) else 0
+    )
     rows = []
     for line in lines:
         cells = line.cells

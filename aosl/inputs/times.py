@@ -51,19 +51,18 @@ class Reading(NamedTuple):
     second: float
     offset_s: int | None
 
-    @property
-    def second_of_day(self) -> float:
-        return self.minute_of_day * 60 + self.second
+    def without_offset(self) -> tuple[int, int]:
+        """Return the day number, and the second of that day at which the minute starts."""
+        days, second_of_day = divmod(self.minute_of_day * 60 - (self.offset_s or 0), 86400)
+        return day_number(self.date) + days, second_of_day
 
 
 def parse_time(text: str, timezone: str, place: Place | None) -> float:
     """Return `time_s`. A time without an offset is on the clocks of `timezone`."""
     reading = parse_reading(text, place)
-    offset_s = reading.offset_s
-    if offset_s is None:
-        offset_s = _local_offset_s(reading, text, timezone, place)
-    days, second_of_day = divmod(reading.minute_of_day * 60 - offset_s, 86400)
-    day = day_number(reading.date) + days
+    if reading.offset_s is None:
+        reading = reading._replace(offset_s=_local_offset_s(reading, text, timezone, place))
+    day, second_of_day = reading.without_offset()
     leaps = second_of_day == 86340 and tai_minus_utc_s(day + 1) > tai_minus_utc_s(day)
     if reading.second >= 60 and not leaps:
         raise InputError(f"there is no leap second at {quote(text)}", "check the seconds", place)
@@ -152,7 +151,9 @@ def _local_offset_s(reading: Reading, text: str, timezone: str, place: Place | N
     zone = load_zone(timezone, place)
     wall = datetime.fromordinal(reading.date.toordinal()) + timedelta(minutes=reading.minute_of_day)
     before, after = (wall.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
-    before_s, after_s = (int((t.utcoffset() or timedelta()).total_seconds()) for t in (before, after))
+    before_s, after_s = (
+        int((t.utcoffset() or timedelta()).total_seconds()) for t in (before, after)
+    )
     if before_s != after_s:
         what = "is ambiguous: it occurs twice" if before_s > after_s else "does not exist"
         raise InputError(

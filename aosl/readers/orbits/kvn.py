@@ -1,0 +1,32 @@
+"""The keyword = value notation of CCSDS messages."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+
+class KvnLine(NamedTuple):
+    """A line without "=" has no keyword, and is all value."""
+
+    number: int
+    keyword: str
+    value: str
+
+
+def kvn_lines(text: str) -> Iterator[KvnLine]:
+    """Yield the lines that are not blank or comments, with keywords in upper case."""
+    for number, line in enumerate(text.split("\n"), 1):
+        line = line.strip()
+        if line and line[0] != "#" and line[:7].upper() != "COMMENT":
+            keyword, equals, value = line.partition("=")
+            if equals:
+                yield KvnLine(number, keyword.rstrip().upper(), value.lstrip())
+            else:
+                yield KvnLine(number, "", line)
+
+
+def designator(object_id: str) -> str:
+    """Return an OBJECT_ID, spelt as 1998-067A if it is an international designator."""
+    if parts := re.fullmatch(r"(\d{4})-?(\d{3})-?([A-Za-z]{1,3})", object_id):
+        return f"{parts[1]}-{parts[2]}{parts[3].upper()}"
+    return "" if object_id.upper() in ("UNKNOWN", "N/A", "NONE") else object_id

@@ -1,0 +1,251 @@
+"""Tell an orbit file's format from its content, and read it.
+
+Each reader is imported when its format is met, which keeps start-up short.
+"""
+
+import re
+from pathlib import Path
+
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.source import Source, read_source
+from aosl.inputs.text import decode, quote
+from aosl.model.satellites import StateTable
+from aosl.readers.orbits import tle
+from aosl.readers.orbits.found import OrbitFile
+from aosl.readers.orbits.merge import merge_satellites
+
+_HEAD_LENGTH = 2**16
+_SPICE_MAGIC = (b"DAF/", b"NAIF/DAF", b"DAFETF")
+_FORMATS = "TLE, OMM, OEM, SP3, STK .e, Horizons vectors, SPK, or a table of time, x_km, y_km, z_km"
+
+
+def load_orbits(
+    spec: str,
+    *,
+    base: Path,
+    place: Place | None,
+    offline: bool = False,
+    name: str | None = None,
+    frame: str | None = None,
+    center: str | None = None,
+    notices: list[Notice],
+) -> OrbitFile:
+    """Read the source that the user named at `place`."""
+    source = read_source(
+        spec, base=base, place=place, offline=offline, notices=notices, verify=_verify
+    )
+    return read_orbits(source, name=name, frame=frame, center=center, notices=notices)
+
+
+def _verify(source: Source) -> None:
+    """Refuse a download that holds no orbits, or that breaks off in the middle of a record."""
+    notices: list[Notice] = []
+    read_orbits(source, notices=notices)
+    last_line = Place(source.name, source.data.count(b"\n") + 1)
+    line_before = Place(source.name, source.data.count(b"\n"))
+    for code, message, *_ in notices:
+        if code in ("skipped_record", "checksum") and not source.data.endswith(b"\n"):
+            if message.startswith((f"{last_line}:", f"{line_before}:")):
+                raise InputError("its last record is cut off", "get it again", last_line)
+
+
+def read_orbits(
+    source: Source,
+    *,
+    name: str | None = None,
+    frame: str | None = None,
+    center: str | None = None,
+    notices: list[Notice],
+) -> OrbitFile:
+    """Return one satellite for each object. `name`, `frame` and `center` are the user's words."""
+    own_notices: list[Notice] = []
+    found = _read_any(source, frame, center, own_notices)
+    satellites = merge_satellites(satellite for satellite in found.satellites if satellite.records)
+    if not satellites:
+        why = f" ({own_notices[-1].message})" if own_notices else ""
+        raise InputError(
+            f"this {found.format} file has no usable orbit{why}",
+            "get it again; an ephemeris needs at least two states",
+            Place(source.name),
+        )
+    found = found._replace(satellites=satellites)
+    if frame or center:
+        _check_stated(found, frame, center)
+    if name:
+        found = _renamed(found, name)
+        own_notices = [n._replace(satellite=name) if n.satellite else n for n in own_notices]
+    notices += own_notices
+    return found
+
+
+def _renamed(found: OrbitFile, name: str) -> OrbitFile:
+    if len(found.satellites) > 1:
+        raise InputError(
+            f"the name {quote(name)} is given to a file of {len(found.satellites)} satellites",
+            "remove the name, and choose among them with `satellites`",
+            Place(found.name),
+        )
+    return found._replace(satellites=[found.satellites[0]._replace(name=name)])
+
+
+def _check_stated(found: OrbitFile, frame: str | None, center: str | None) -> None:
+    """Refuse a frame or centre that the file itself contradicts."""
+    from aosl.readers.orbits.frames import table_frame
+    from aosl.sky.bodies import body_name
+
+    for record in (record for satellite in found.satellites for record in satellite.records):
+        is_table = isinstance(record, StateTable)
+        own_frame, own_center = (record.frame, record.center) if is_table else ("TEME", "earth")
+        if (center and body_name(center) != own_center) or (
+            frame and table_frame(frame, own_center, record.place) != own_frame
+        ):
+            raise InputError(
+                f"these data are in the frame {own_frame} about {own_center}, not as configured",
+                "remove `frame` and `center`, which only a plain table of states needs",
+                record.place,
+            )
+
+
+def _read_any(
+    source: Source, frame: str | None, center: str | None, notices: list[Notice]
+) -> OrbitFile:
+    if source.data.startswith(_SPICE_MAGIC):
+        from aosl.readers.orbits.spk import read_spk
+
+        return OrbitFile(source.name, "SPK", read_spk(source))
+    if source.is_workbook:
+        found = _read_table(source, None, frame, center, notices)
+        text = ""
+    else:
+        text = decode(source, notices)
+        found = (
+            _read_markup(source, text, notices)
+            or _read_lines(source, text, notices)
+            or _read_table(source, text, frame, center, notices)
+        )
+    if found is None:
+        raise _unrecognised(source, text)
+    return found
+
+
+def _read_markup(source: Source, text: str, notices: list[Notice]) -> OrbitFile | None:
+    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{"])', text):
+        return _read_json(source, text, notices)
+    if not re.match(r"\s*<", text):
+        return None
+    if re.search(r"(?i)<(\w+:)?(ndm|omm|oem)\b", text[:_HEAD_LENGTH]):
+        return _read_xml(source, text, notices)
+    page = _without_tags(text)
+    if tle.is_tle(page):
+        return OrbitFile(source.name, "TLE", tle.read_tle(page, source.name, notices))
+    raise _unrecognised(source, page)
+
+
+def _read_json(source: Source, text: str, notices: list[Notice]) -> OrbitFile:
+    from aosl.inputs.markup import parse_json
+    from aosl.readers.orbits import omm
+
+    document = parse_json(text, source.name)
+    # The Horizons API wraps its text in JSON.
+    if isinstance(document, dict) and isinstance(result := document.get("result"), str):
+        if found := _read_lines(source, result, notices):
+            return found
+        raise _unrecognised(source, result)
+    if not (records := omm.json_records(document, text, source.name)):
+        raise _unrecognised(source, text)
+    kind = "OMM JSON" if any("EPOCH" in fields for fields, _ in records) else "TLE JSON"
+    return OrbitFile(source.name, kind, omm.read_records(records, notices))
+
+
+def _read_xml(source: Source, text: str, notices: list[Notice]) -> OrbitFile:
+    from aosl.inputs.markup import parse_xml
+    from aosl.readers.orbits import oem, omm
+
+    root = parse_xml(text, source.name)
+    elements = omm.read_records(omm.xml_records(root, source.name), notices)
+    ephemerides = oem.read_oem(oem.xml_segments(root, source.name), source, notices)
+    return OrbitFile(
+        source.name, "OEM XML" if root.find("oem") else "OMM XML", elements + ephemerides
+    )
+
+
+def _read_lines(source: Source, text: str, notices: list[Notice]) -> OrbitFile | None:
+    head = text[:_HEAD_LENGTH]
+    if "$$SOE" in text:
+        from aosl.readers.orbits.horizons import read_horizons
+
+        return OrbitFile(source.name, "Horizons", read_horizons(text, source, notices))
+    if re.match(r"\s*#[a-dA-D ][PV ]\d{4} .*\n\s*##", head):
+        from aosl.readers.orbits.sp3 import read_sp3
+
+        return OrbitFile(source.name, "SP3", read_sp3(text, source.name, notices))
+    if re.search(r"(?im)^[ \t]*BEGIN[ \t]+Ephemeris\b", head):
+        from aosl.readers.orbits.stk import read_stk
+
+        return OrbitFile(source.name, "STK", read_stk(text, source, notices))
+    if keyword := re.search(
+        r"(?im)^[ \t]*(?:CCSDS_(\w+)_VERS[ \t]*=|(MEAN_MOTION)[ \t]*=|META_START)", head
+    ):
+        message_type = keyword[1] or ("OMM" if keyword[2] else "OEM")
+        return _read_kvn(message_type.upper(), source, text, notices)
+    if tle.is_tle(text):
+        return OrbitFile(source.name, "TLE", tle.read_tle(text, source.name, notices))
+    return None
+
+
+def _read_kvn(message_type: str, source: Source, text: str, notices: list[Notice]) -> OrbitFile:
+    from aosl.readers.orbits import oem, omm
+
+    if message_type == "OMM":
+        satellites = omm.read_records(omm.kvn_records(text, source.name), notices)
+    elif message_type == "OEM":
+        satellites = oem.read_oem(oem.kvn_segments(text, source.name), source, notices)
+    else:
+        cause = f"this is a CCSDS {quote(message_type)} message, which is not supported"
+        raise InputError(cause, "give an OMM or an OEM", Place(source.name))
+    return OrbitFile(source.name, f"{message_type} KVN", satellites)
+
+
+def _read_table(
+    source: Source, text: str | None, frame: str | None, center: str | None, notices: list[Notice]
+) -> OrbitFile | None:
+    from aosl.inputs.table import find_table
+    from aosl.readers.orbits import omm, state_table
+
+    container = "xlsx" if text is None else "CSV"
+    if text is None or re.search(r"(?i)mean.?motion|(line|tle).?1", text[:_HEAD_LENGTH]):
+        own_notices: list[Notice] = []
+        table = find_table(source, text, omm.FIELDS, own_notices, skip_bad_rows=True)
+        if table and {"MEAN_MOTION", "TLE_LINE1"} & set(table.keys):
+            notices += own_notices
+            satellites = omm.read_records(omm.table_records(table), notices)
+            return OrbitFile(source.name, f"OMM {container}", satellites, table.ignored)
+    table = find_table(source, text, state_table.COLUMNS, notices)
+    if table and {"x_km", "y_km", "z_km"} & set(table.keys):
+        satellites = state_table.read_state_table(table, source, frame, center, notices)
+        return OrbitFile(source.name, f"{container} states", satellites, table.ignored)
+    return None
+
+
+def _without_tags(page: str) -> str:
+    import html
+
+    page = re.sub(r"(?i)<br[^<>]*>\n?", "\n", page)
+    return html.unescape(re.sub(r"<[^<>]*>", " ", page)).replace("\u00a0", " ")
+
+
+def _unrecognised(source: Source, text: str) -> InputError:
+    fix = f"give one of {_FORMATS}"
+    if source.is_workbook:
+        cause = "no sheet has a header that names the columns of an orbit"
+    elif not text.strip():
+        cause, fix = (
+            "there are no orbits: the content is empty",
+            "get it again, and check that step",
+        )
+    elif re.match(r"\s*\d{4}-\d.*([,; \t]+-?\d+[.,]\d+){3}", text[:400]):
+        cause, fix = "this table of states has no header", "start it with time,x_km,y_km,z_km"
+    else:
+        cause = f"this is not orbit data; it reads {quote(text.lstrip(), 120)}"
+        fix = f"if that is an error page, mend the download; otherwise {fix}"
+    return InputError(cause, fix, Place(source.name, 1))
