@@ -11,7 +11,6 @@ from aosl.errors import InputError, Notice, Place
 from aosl.inputs.limits import MAX_FILE_BYTES, MEGABYTE
 
 _GZIP_MAGIC = b"\x1f\x8b"
-_ZIP_MAGIC = b"PK\x03\x04"
 _OTHER_PACKERS = {
     b"\x1f\x9d": "compress (.Z)",
     b"BZh91AY&SY": "bzip2",
@@ -31,10 +30,6 @@ class Source(NamedTuple):
     def stem(self) -> str:
         """The name without its folders, query and extension."""
         return Path(self.name.partition("?")[0].removesuffix(".gz")).stem
-
-    @property
-    def is_workbook(self) -> bool:
-        return self.data.startswith(_ZIP_MAGIC)
 
 
 def is_remote(spec: str) -> bool:

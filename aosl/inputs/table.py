@@ -17,6 +17,7 @@ from aosl.inputs.text import decode, quote
 from aosl.inputs.units import conversion, unit_name, unit_of
 
 _ROWS_ABOVE_HEADER = 100
+_ZIP_MAGIC = b"PK\x03\x04"
 _BLANKS = frozenset(("", "-", "--", "n/a", "na", "null", "none"))
 
 
@@ -90,9 +91,13 @@ class _Header(NamedTuple):
         return 0 if is_prose else len(keys), self.delimiter != SPACES, not is_comment
 
 
+def is_workbook(source: Source) -> bool:
+    return source.data.startswith(_ZIP_MAGIC)
+
+
 def read_table(source: Source, columns: Spellings, notices: list[Notice]) -> Table:
     """Read a table of which the caller knows `columns`."""
-    text = None if source.is_workbook else decode(source, notices)
+    text = None if is_workbook(source) else decode(source, notices)
     table = find_table(source, text, columns, notices)
     if table is None:
         raise InputError(

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from aosl.errors import InputError, Notice, Place
 from aosl.inputs.source import Source, read_source
+from aosl.inputs.table import find_table, is_workbook
 from aosl.inputs.text import decode, quote
 from aosl.model.satellites import StateTable
 from aosl.readers.orbits import tle
@@ -113,7 +114,7 @@ def _read_any(
         from aosl.readers.orbits.spk import read_spk
 
         return OrbitFile(source.name, "SPK", read_spk(source))
-    if source.is_workbook:
+    if is_workbook(source):
         found = _read_table(source, None, frame, center, notices)
         text = ""
     else:
@@ -209,7 +210,6 @@ def _read_kvn(message_type: str, source: Source, text: str, notices: list[Notice
 def _read_table(
     source: Source, text: str | None, frame: str | None, center: str | None, notices: list[Notice]
 ) -> OrbitFile | None:
-    from aosl.inputs.table import find_table
     from aosl.readers.orbits import omm, state_table
 
     container = "xlsx" if text is None else "CSV"
@@ -236,7 +236,7 @@ def _without_tags(page: str) -> str:
 
 def _unrecognised(source: Source, text: str) -> InputError:
     fix = f"give one of {_FORMATS}"
-    if source.is_workbook:
+    if is_workbook(source):
         cause = "no sheet has a header that names the columns of an orbit"
     elif not text.strip():
         cause, fix = (
