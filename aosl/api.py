@@ -11,10 +11,9 @@ import numpy as np
 from aosl.arrays import Columns
 from aosl.config.load import load_request
 from aosl.config.overrides import Overrides
-from aosl.engine.run import Plan
+from aosl.engine.plan import Plan
 from aosl.errors import InputError, Notice, Place
-from aosl.pipeline import Work, output_for, parse_step_s, plan_search, search
-from aosl.pointing.track import track_samples
+from aosl.pipeline import Work, output_for, parse_step_s, plan_search, sample, search
 from aosl.reports.arrays import to_arrays
 from aosl.reports.fields import SAMPLES, WINDOWS, Catalogue, Field, choose_fields, needed_fields
 
@@ -88,9 +87,8 @@ def track(
     step_s = parse_step_s(step_text, Place("step"))
     work, notices = _work(jobs, scheduler, prefilter), list[Notice]()
     plan, fields = _prepare(SAMPLES, config, keys, columns, offline, notices)
-    names = needed_fields(SAMPLES, fields, "csv")
     with search(plan, (), work) as windows:
-        samples = track_samples(plan.scene, windows, step_s=step_s, whole_span=all, fields=names)
+        samples = sample(plan, windows, fields, step_s, whole_span=all)
         return _result(to_arrays(plan.scene.request, fields, samples), notices)
 
 

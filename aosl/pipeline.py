@@ -1,16 +1,18 @@
 """The steps from a request to its rows, which the commands and the Python API share."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from aosl.arrays import Columns
-from aosl.engine.run import Plan, find_windows, prepare
+from aosl.engine.plan import Plan, prepare
+from aosl.engine.run import find_windows
 from aosl.engine.stats import Stats
 from aosl.errors import InputError, Notice, Place
+from aosl.inputs.limits import MAX_TRACK_ROWS
 from aosl.inputs.times import parse_duration_s
 from aosl.model.request import Output, Request
-from aosl.reports.fields import Catalogue
+from aosl.reports.fields import SAMPLES, Catalogue, Field, needed_fields
 from aosl.scene import build_scene
 from aosl.workers.runner import open_runner
 
@@ -26,7 +28,7 @@ class Work(NamedTuple):
 
 
 def plan_search(request: Request, notices: list[Notice]) -> Plan:
-    return prepare(build_scene(request, notices), notices)
+    return prepare(build_scene(request, notices))
 
 
 @contextmanager
@@ -47,6 +49,22 @@ def search(
             stats=stats,
             on_task=on_task,
         )
+
+
+def sample(
+    plan: Plan, windows: Iterable[Columns], fields: Iterable[Field], step_s: float, whole_span: bool
+) -> Iterator[Columns]:
+    """Return the stream of a track's rows."""
+    from aosl.pointing.track import track_samples
+
+    return track_samples(
+        plan.scene,
+        windows,
+        step_s=step_s,
+        whole_span=whole_span,
+        fields=needed_fields(SAMPLES, fields, "csv"),
+        max_rows=MAX_TRACK_ROWS,
+    )
 
 
 def parse_step_s(text: str, place: Place) -> float:

@@ -10,7 +10,6 @@ from sgp4.api import Satrec
 from sgp4.conveniences import sat_epoch_datetime
 from sgp4.io import fix_checksum
 
-GENERATED_COUNT = 16_000
 GENERATED_EPOCH = datetime(2026, 3, 1, tzinfo=UTC)
 
 Lines = tuple[str, str]
@@ -35,9 +34,9 @@ FAMILIES = (
 )
 
 
-def generate() -> list[Lines]:
+def generate(count: int = 16_000) -> list[Lines]:
     rng = np.random.default_rng(seed=1)
-    kinds = rng.choice(len(FAMILIES), GENERATED_COUNT, p=[family.share for family in FAMILIES])
+    kinds = rng.choice(len(FAMILIES), count, p=[family.share for family in FAMILIES])
     catalogue = []
     for number, kind in enumerate(kinds, start=1):
         motion, inclination, eccentricity = (rng.uniform(*span) for span in FAMILIES[kind][1:])

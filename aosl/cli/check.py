@@ -9,7 +9,7 @@ from aosl.cli.flags import Values, to_overrides
 from aosl.cli.messages import printable
 from aosl.cli.output import open_output
 from aosl.config.load import FileRead, load_request
-from aosl.errors import Notice
+from aosl.errors import InputError, Notice
 from aosl.model.request import Request
 from aosl.model.satellites import ElementSet, Satellite
 from aosl.model.targets import Target
@@ -26,8 +26,13 @@ _WIDEST_NAME = 28
 
 def describe_inputs(values: Values, notices: list[Notice]) -> None:
     request, files = load_request(values["config"], to_overrides(values), notices, complete=False)
-    if request.satellites:
+    try:
         plan_search(request, notices)
+    except InputError as error:
+        if request.targets:
+            raise
+        # Orbits alone are a look at a file, and what it covers matters most when that is not now.
+        notices.append(Notice("unusable", error.cause))
     choose_format(SCHEDULE, None, None, request.output)
     choose_fields(SCHEDULE, request.output.columns, request)
     most = None if values["verbose"] else MOST_LISTED
@@ -50,10 +55,10 @@ def _span(request: Request) -> str:
 
 def _files(files: Sequence[FileRead], most: int | None) -> Iterator[str]:
     def row(file: FileRead) -> tuple[str, str]:
-        ignored = ", ".join(file.ignored_columns)
-        return file.name, f"{file.format}, {file.count:,} read" + (
-            f"; columns ignored: {ignored}" if ignored else ""
-        )
+        text = f"{file.format}, {file.count:,} read"
+        if file.ignored_columns:
+            text += f"; columns ignored: {', '.join(file.ignored_columns)}"
+        return file.name, text
 
     if files:
         yield from ("", f"Files: {len(files):,}")

@@ -15,7 +15,7 @@ from aosl.engine.stats import Stats
 from aosl.errors import InputError, Notice, Place
 from aosl.inputs.times import parse_duration_s
 from aosl.model.request import Request
-from aosl.pipeline import Work, output_for, parse_step_s, plan_search, search
+from aosl.pipeline import Work, output_for, parse_step_s, plan_search, sample, search
 from aosl.reports import fields
 from aosl.reports.report import Report
 from aosl.reports.write import choose_format, write_report
@@ -26,23 +26,14 @@ def write_windows(values: Values, notices: list[Notice]) -> None:
 
 
 def write_samples(values: Values, notices: list[Notice]) -> None:
-    from aosl.pointing.track import track_samples
-
     step_s = parse_step_s(values["step"], Place("--step"))
 
-    def sample(report: Report) -> Report:
-        names = fields.needed_fields(fields.SAMPLES, report.fields, "csv")
-        samples = track_samples(
-            report.plan.scene,
-            report.chunks,
-            step_s=step_s,
-            whole_span=values["whole_span"],
-            fields=names,
-        )
+    def follow(report: Report) -> Report:
+        samples = sample(report.plan, report.chunks, report.fields, step_s, values["whole_span"])
         return report._replace(chunks=samples)
 
     added = ["+azimuth_unwrapped_deg"] if values["unwrap_azimuth"] else []
-    _write(fields.SAMPLES, values, notices, sample, added)
+    _write(fields.SAMPLES, values, notices, follow, added)
 
 
 def write_schedule(values: Values, notices: list[Notice]) -> None:

@@ -20,8 +20,8 @@ from typing import Any, NamedTuple, Self
 from aosl.errors import RunError
 from aosl.workers.threads import single_threaded
 
-LOOK_AHEAD_PER_PROCESS = 16
-"""Enough tasks to keep the workers busy while the parent writes a slab of the report."""
+SPARE_TASKS = 32
+"""Beyond two for each worker: they keep all busy while the parent writes a slab of the report."""
 
 
 class _Assignment(NamedTuple):
@@ -57,7 +57,7 @@ class Pool:
             self._cleanup.callback(_Worker(setup, board).stop)
 
         numbered = enumerate(tasks)
-        posted = board.post(islice(numbered, LOOK_AHEAD_PER_PROCESS * (self._worker_count + 1)))
+        posted = board.post(islice(numbered, 2 * self._worker_count + SPARE_TASKS))
         results: dict[int, Any] = {}
         for number in count():
             if number == posted:
