@@ -65,7 +65,11 @@ def where_met(margin: Margin, intervals: Intervals) -> Intervals:
 
 
 def crossings(
-    margin: Margin, intervals: Intervals, *, falling_only: bool = False, within_s: float = RESOLUTION_S
+    margin: Margin,
+    intervals: Intervals,
+    *,
+    falling_only: bool = False,
+    within_s: float = RESOLUTION_S,
 ) -> Instants:
     """Return the zeros at which the margin changes sign, save pairs closer than `within_s`."""
     brackets = _isolate(margin, _sample_ends(margin, intervals), within_s)

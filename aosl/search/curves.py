@@ -30,6 +30,7 @@ class Curves:
         """The coefficients are (degree + 1, dimensions, n), the constant first."""
         self.pieces = pieces
         self.coefficients = coefficients
+        self.evaluations = 0
         self._middle_s = (pieces.start_s + pieces.end_s) / 2
         self._x_per_s = 2 / (pieces.end_s - pieces.start_s)
 
@@ -39,6 +40,7 @@ class Curves:
 
     def derivatives(self, piece: Ints, time_s: Floats, order: int) -> list[Floats]:
         """Return the value and its derivatives up to the second, each (dimensions, n)."""
+        self.evaluations += len(piece)
         x_per_s = self._x_per_s.take(piece)
         x = (time_s - self._middle_s.take(piece)) * x_per_s
         # Horner's rule, in place: this loop is the hottest in the program.

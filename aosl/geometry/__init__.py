@@ -1,0 +1,1 @@
+"""Regions on the sphere, from users' outlines to something that the search can query."""

@@ -1,0 +1,104 @@
+"""Outlines whose edges are straight in longitude and latitude, as RFC 7946 has them."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from aosl.arrays import Floats, ragged_range
+from aosl.geometry.planar import CrossingError, crossed_near, inside_of, no_area
+from aosl.geometry.region import Region, clear_lat_lon_rad
+
+Directions: TypeAlias = Callable[[Floats, Floats], Floats]
+"""Turns latitudes and longitudes in radians into unit vectors."""
+
+_KM_PER_DEG = 111.2
+_CHORD_ERROR_RAD = 0.002 / 6371  # Two metres: an edge met at a slant magnifies it.
+_ROUNDING_DEG = 1e-6  # Map data spells the antimeridian 180.00000000000006, or 179.9999999.
+
+
+def flat_map_region(parts: Sequence[Sequence[Floats]], directions: Directions) -> Region:
+    """Return the region that parts cover on the flat map. Rings are (n, 2+): lat, lon."""
+    shape = shapely.union_all([_part_on_map(part) for part in parts])
+    polygons = shapely.orient_polygons(_polygons(shape))
+    if not len(polygons):
+        raise no_area()
+    lon_lat_deg = (shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons))
+    rings = tuple(directions(*_as_short_arcs_rad(ring)) for ring in lon_lat_deg)
+    lat_rad, lon_rad = clear_lat_lon_rad(rings)
+    # The candidate is so far from any edge that geodetic and geocentric latitude agree on its side.
+    inside = shapely.contains_xy(polygons, math.degrees(lon_rad), math.degrees(lat_rad)).any()
+    return Region(rings, directions(np.array([lat_rad]), np.array([lon_rad]))[:, 0], int(inside))
+
+
+def _part_on_map(part: Sequence[Floats]) -> BaseGeometry:
+    outer, *holes = (_ring_on_map(ring) for ring in part)
+    return outer.difference(shapely.union_all(holes)) if holes else outer
+
+
+def _ring_on_map(ring: Floats) -> BaseGeometry:
+    """Return a ring's inside, cut and shifted to lie between longitudes -180 and 180."""
+    try:
+        inside = inside_of(_unwrapped_lon_lat_deg(ring), _scale_km)
+    except CrossingError as error:
+        lon_deg, lat_deg = error.point
+        raise crossed_near(lat_deg, (lon_deg + 180) % 360 - 180) from None
+    west_deg, _, east_deg, _ = inside.bounds
+    if inside.is_empty or (west_deg >= -180 and east_deg <= 180):
+        return inside
+    turns = range(math.floor((west_deg + 180) / 360), math.ceil((east_deg + 180) / 360))
+    return shapely.union_all([piece for turn in turns for piece in _sheet(inside, 360 * turn)])
+
+
+def _sheet(inside: BaseGeometry, centre_deg: float) -> list[BaseGeometry]:
+    """Return the polygons within 180 degrees of a longitude, moved to be centred on zero."""
+    cut = inside.intersection(shapely.box(centre_deg - 180, -90, centre_deg + 180, 90))
+    shift_deg = np.array([centre_deg, 0])
+    return _polygons(shapely.make_valid(shapely.transform(cut, lambda xy: xy - shift_deg)))
+
+
+def _polygons(shape: BaseGeometry) -> list[BaseGeometry]:
+    """Return a shape's polygons, without the lines and points that cutting leaves."""
+    return [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > 0]
+
+
+def _scale_km(lon_deg: float, lat_deg: float) -> tuple[float, float]:
+    return _KM_PER_DEG * math.cos(math.radians(lat_deg)), _KM_PER_DEG
+
+
+def _unwrapped_lon_lat_deg(ring: Floats) -> Floats:
+    """Return a ring (n, 2) whose longitudes run on past 180, closed over a pole if it circles."""
+    lat_deg, lon_deg = np.vstack([ring, ring[:1]]).T[:2]
+    on_cut = np.abs(np.abs(lon_deg) - 180) < _ROUNDING_DEG
+    lon_deg = np.where(on_cut, np.round(lon_deg), lon_deg)
+    step_deg = np.diff(lon_deg)
+    wraps = (np.abs(step_deg) > 180) & ~(on_cut[:-1] & on_cut[1:])
+    turns = np.concatenate([[0], np.cumsum(-np.round(step_deg / 360) * wraps)])
+    points = np.column_stack([lon_deg + 360 * turns, lat_deg])
+    if not turns[-1]:
+        return points[:-1]
+
+    mean_sine = np.trapezoid(np.sin(np.radians(lat_deg)), points[:, 0]) / (360 * turns[-1])
+    pole_deg = math.copysign(90, mean_sine)
+    # From the vertex nearest the pole, the way there crosses no edge.
+    first = int(np.argmax(lat_deg[:-1] * pole_deg))
+    points = np.vstack([points[first:-1], points[: first + 1] + np.array([360 * turns[-1], 0])])
+    return np.vstack([points, [points[-1, 0], pole_deg], [points[0, 0], pole_deg]])
+
+
+def _as_short_arcs_rad(closed_lon_lat_deg: Floats) -> tuple[Floats, Floats]:
+    """Return latitudes and longitudes so close together that great circles follow the edges."""
+    lon_rad, lat_rad = np.radians(closed_lon_lat_deg.T)
+    lon_step, lat_step = np.diff(lon_rad), np.diff(lat_rad)
+    # A straight line on the map bends by at most sin(lat) (cos(lat) lon'² + 2 |lon' lat'|).
+    polemost_rad = np.maximum(np.abs(lat_rad[:-1]), np.abs(lat_rad[1:]))
+    widest = np.cos(np.maximum(polemost_rad - np.abs(lat_step), 0))
+    bend_rad = np.sin(polemost_rad) * (widest * lon_step**2 + 2 * np.abs(lon_step * lat_step))
+    length_rad = np.hypot(widest * lon_step, lat_step)
+    count = np.ceil(np.maximum(np.sqrt(bend_rad / (8 * _CHORD_ERROR_RAD)), length_rad))
+    edge, k = ragged_range(count.astype(np.int64))
+    share = k / count[edge]
+    return lat_rad[edge] + share * lat_step[edge], lon_rad[edge] + share * lon_step[edge]
