@@ -1,0 +1,118 @@
+"""Two-body motion over short arcs, and how far the true motion can stray from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aosl.arrays import Bools, Floats, cross, dot, norm, unit
+
+_GM_KM3_S2 = 398600.4418
+_OBLATENESS_KM5_S2 = 3 * 1.0827e-3 * _GM_KM3_S2 * 6378.137**2  # Over r⁴: J2's greatest pull.
+_LEAST_STRAY = 2e-4  # Of the radius; covers polar motion and all that is smaller.
+
+# Beyond these the two-body picture is not trusted, and the whole arc is searched.
+_MOST_STRAY = 0.03
+_MOST_ECCENTRICITY = 0.95
+_RADIUS_RANGE_KM = (6450.0, 200_000.0)
+
+
+class Kepler(NamedTuple):
+    """Osculating ellipses, with angles counted in the plane from the position at `middle_s`."""
+
+    middle_s: Floats
+    e: Floats
+    true_anomaly_rad: Floats
+    mean_anomaly_rad: Floats
+    mean_motion_rad_s: Floats
+
+    def time_s(self, angle_rad: Floats) -> Floats:
+        """Return when each angle is reached (eqs. 3-24 to 3-30)."""
+        anomaly_rad = _mean_anomaly_rad(self.e, self.true_anomaly_rad + angle_rad)
+        return self.middle_s + (anomaly_rad - self.mean_anomaly_rad) / self.mean_motion_rad_s
+
+
+class Conics(NamedTuple):
+    """What the prefilter needs of each arc. Axes are (3, n); `outward` is angle zero.
+
+    The true direction stays within `stray_rad` of the ellipse's, which stays between `first_rad`
+    and `last_rad`. The radii bound the true distance. None of it holds unless `trusted`.
+    """
+
+    outward: Floats
+    ahead: Floats
+    normal: Floats
+    first_rad: Floats
+    last_rad: Floats
+    stray_rad: Floats
+    least_radius_km: Floats
+    greatest_radius_km: Floats
+    trusted: Bools
+
+
+def osculate(
+    start_s: Floats, end_s: Floats, position_km: Floats, velocity_km_s: Floats
+) -> tuple[Conics, Kepler]:
+    """Take the ellipse at each arc's middle, and measure it against the arc's true ends.
+
+    `position_km` is (3, 3, n): start, middle and end, on axes that do not turn within the arc.
+    """
+    middle_km = position_km[1]
+    momentum = cross(middle_km, velocity_km_s)
+    outward, normal = unit(middle_km), unit(momentum)
+    ahead = cross(normal, outward)
+
+    # An untrusted arc may be hyperbolic or worse: its NaNs fail the final comparisons.
+    with np.errstate(all="ignore"):
+        momentum_km2_s = norm(momentum)
+        latus_km = momentum_km2_s**2 / _GM_KM3_S2
+        e_cos = latus_km / norm(middle_km) - 1
+        e_sin = dot(outward, velocity_km_s) * momentum_km2_s / _GM_KM3_S2
+        e, anomaly_rad = np.sqrt(e_cos**2 + e_sin**2), np.arctan2(e_sin, e_cos)
+        kepler = Kepler(
+            (start_s + end_s) / 2,
+            e,
+            anomaly_rad,
+            _mean_anomaly_rad(e, anomaly_rad),
+            np.sqrt(_GM_KM3_S2 * ((1 - e * e) / latus_km) ** 3),
+        )
+
+        ends_km = position_km[::2].transpose(1, 0, 2)
+        x_km, y_km, z_km = (dot(axis[:, None], ends_km) for axis in (outward, ahead, normal))
+        angle_rad, radius_km = np.arctan2(y_km, x_km), np.sqrt(x_km**2 + y_km**2)
+        ellipse_km = latus_km * radius_km / (radius_km + e_cos * x_km - e_sin * y_km)
+        first_rad, last_rad = anomaly_rad + angle_rad
+        has_perigee = (first_rad < 0) & (last_rad > 0)
+        has_apogee = (first_rad < -np.pi) | (last_rad > np.pi)
+        least_km = np.where(has_perigee, latus_km / (1 + e), ellipse_km.min(axis=0))
+        greatest_km = np.where(has_apogee, latus_km / (1 - e), ellipse_km.max(axis=0))
+
+        late_s = kepler.time_s(angle_rad) - np.array([start_s, end_s])
+        along_rad = np.abs(late_s) * momentum_km2_s / least_km**2
+        measured = along_rad + (np.abs(z_km) + np.abs(radius_km - ellipse_km)) / least_km
+        # The ends show thrust and drag, but oblateness can pull one way and then back.
+        oblate = _OBLATENESS_KM5_S2 / least_km**5 * ((end_s - start_s) / 2) ** 2 / 2
+        stray = 2 * measured.max(axis=0) + oblate + _LEAST_STRAY
+
+        trusted = (
+            (stray < _MOST_STRAY)
+            & (e < _MOST_ECCENTRICITY)
+            & (least_km > _RADIUS_RANGE_KM[0])
+            & (greatest_km < _RADIUS_RANGE_KM[1])
+        )
+        bounds = (
+            angle_rad[0] - stray,
+            angle_rad[1] + stray,
+            stray,
+            least_km * (1 - stray),
+            greatest_km * (1 + stray),
+        )
+    return Conics(outward, ahead, normal, *bounds, trusted), kepler
+
+
+def _mean_anomaly_rad(e: Floats, true_anomaly_rad: Floats) -> Floats:
+    """Kepler's equation, in a form that stays continuous over any number of revolutions."""
+    e_sin, e_cos = e * np.sin(true_anomaly_rad), e * np.cos(true_anomaly_rad)
+    root = np.sqrt(1 - e * e)
+    eccentric_rad = true_anomaly_rad - 2 * np.arctan(e_sin / (1 + root + e_cos))
+    anomaly_rad: Floats = eccentric_rad - root * e_sin / (1 + e_cos)
+    return anomaly_rad
