@@ -24,9 +24,11 @@ class Stats:
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:
-        began_s = time.perf_counter()
+        """Charge a stage with the time spent in the block, less that of stages timed within it."""
+        began_s = time.perf_counter() - sum(self.seconds.values())
         yield
-        self.seconds[stage] = self.seconds.get(stage, 0.0) + time.perf_counter() - began_s
+        spent_s = time.perf_counter() - sum(self.seconds.values()) - began_s
+        self.seconds[stage] = self.seconds.get(stage, 0.0) + spent_s
 
     def add(self, other: "Stats") -> None:
         for name, total in vars(other).items():

@@ -1,0 +1,63 @@
+"""The legs of a batch, cut into the arcs that are filtered and fitted."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from aosl.arrays import Bools, Floats, Ints
+
+SEAM_S = 0.001
+"""Contacts closer than this are one window, as reports give times to the millisecond."""
+
+
+class Timed(Protocol):
+    """What cutting needs of a leg."""
+
+    @property
+    def start_s(self) -> float: ...
+
+    @property
+    def end_s(self) -> float: ...
+
+    def arc_edges_s(self, from_s: float, to_s: float, /) -> Floats: ...
+
+
+class Arcs(NamedTuple):
+    """In order of leg, then time."""
+
+    leg: Ints
+    start_s: Floats
+    end_s: Floats
+
+
+class Timeline:
+    """The legs of several movers in one list. A mover is a satellite, or the pair of a link."""
+
+    def __init__(self, legs_by_mover: Sequence[Sequence[Timed]]) -> None:
+        self._legs = [leg for legs in legs_by_mover for leg in legs]
+        self.mover_count = len(legs_by_mover)
+        self.mover: Ints = np.arange(self.mover_count).repeat([len(m) for m in legs_by_mover])
+        self._start_s = np.array([leg.start_s for leg in self._legs])
+        self._end_s = np.array([leg.end_s for leg in self._legs])
+        # Where one element set hands over to the next, the data neither stop nor begin.
+        hands_over = (np.diff(self.mover) == 0) & (self._start_s[1:] - self._end_s[:-1] <= SEAM_S)
+        self._opens_s, self._closes_s = self._start_s.copy(), self._end_s.copy()
+        self._opens_s[1:][hands_over], self._closes_s[:-1][hands_over] = -np.inf, np.inf
+
+    def arcs(self, from_s: Floats, to_s: Floats) -> Arcs:
+        """Return the whole arcs that overlap each mover's times; none from an infinite one.
+
+        Arcs lie on each leg's own grid, so a result never depends on where a slab was cut.
+        """
+        from_s, to_s = from_s[self.mover], to_s[self.mover]
+        legs = np.flatnonzero((self._start_s < to_s) & (self._end_s > from_s))
+        spans = zip(legs.tolist(), from_s[legs].tolist(), to_s[legs].tolist(), strict=True)
+        edges = [self._legs[leg].arc_edges_s(first_s, last_s) for leg, first_s, last_s in spans]
+        leg, edges_s = legs.repeat([len(e) for e in edges]), np.concatenate([np.empty(0), *edges])
+        arc = np.flatnonzero((leg[1:] == leg[:-1]) & (edges_s[1:] > edges_s[:-1]))
+        return Arcs(leg[arc], edges_s[arc], edges_s[arc + 1])
+
+    def clipped(self, leg: Ints, start_s: Floats, end_s: Floats) -> tuple[Bools, Bools]:
+        """Return whether times are where the span or the orbit data begin, and where they stop."""
+        return start_s <= self._opens_s[leg], end_s >= self._closes_s[leg]

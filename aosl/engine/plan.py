@@ -1,0 +1,108 @@
+"""Cutting a run into tasks. The cuts depend on the request alone, never on the workers."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from aosl.engine.job import Job, job_of
+from aosl.engine.links import Pair
+from aosl.engine.survey import Mover
+from aosl.engine.task import Task
+from aosl.geometry.figures import Figure, figure_of
+from aosl.model.satellites import ElementSet, Satellite
+from aosl.model.targets import Area, Link
+from aosl.scene import Scene
+from aosl.timescales import DAY_S
+
+# Work is counted in days of one satellite against one target; a low orbit has about five
+# windows in each. Propagating a satellite for one group of targets costs as much as several.
+_PROPAGATION_WORK = 6
+_LINK_WORK = 50
+_SECONDS_PER_WORK = 6e-5
+_TASK_WORK = 2000  # Enough to dwarf NumPy's overhead for each call.
+_SLAB_PAIR_DAYS = 40_000  # A slab's windows are all held at once, to be sorted.
+_SHORTEST_SLAB_DAYS = 1 / 24
+
+_Item = TypeVar("_Item")
+
+
+class Plan(NamedTuple):
+    """Every slab has the same batches: tasks that lack only their times."""
+
+    scene: Scene
+    figures: Mapping[int, Figure]
+    job: Job
+    batches: tuple[Task, ...]
+    slab_s: float
+    cost_s: float  # Roughly, on one core.
+
+    @property
+    def slab_count(self) -> int:
+        request = self.scene.request
+        return max(1, math.ceil((request.end_s - request.start_s - 1) / self.slab_s))
+
+    @property
+    def task_count(self) -> int:
+        return self.slab_count * len(self.batches)
+
+    def tasks(self) -> Iterator[Task]:
+        """Yield the tasks a slab at a time. The first and last slabs are open-ended."""
+        start_s = self.scene.request.start_s
+        for slab in range(self.slab_count):
+            from_s = start_s + slab * self.slab_s if slab else -math.inf
+            to_s = start_s + (slab + 1) * self.slab_s if slab + 1 < self.slab_count else math.inf
+            yield from (batch._replace(from_s=from_s, to_s=to_s) for batch in self.batches)
+
+
+def prepare(scene: Scene) -> Plan:
+    """Build and check the targets' geometry, and size the slabs and batches."""
+    request = scene.request
+    figures = {
+        i: figure_of(target, request.ellipsoid)
+        for i, target in enumerate(request.targets)
+        if isinstance(target, Area)
+    }
+    job = job_of(scene, figures)
+    everyone = [Mover(i, orbit) for i, orbit in enumerate(scene.orbits)]
+    selected = (mover for mover in everyone if request.satellites[mover.satellite].selected)
+    movers = [mover for mover in selected if mover.orbit.legs and job.groups]
+    # Slow orbits go together, so that few batches have long windows to follow past their slab.
+    movers.sort(key=lambda mover: _is_low(request.satellites[mover.satellite]))
+    pairs = [
+        Pair(i, everyone[source], everyone[target.to])
+        for i, target in enumerate(request.targets)
+        if isinstance(target, Link)
+        for source in target.sources
+    ]
+
+    target_count = sum(len(group.targets) for group in job.groups)
+    mover_work = target_count + _PROPAGATION_WORK * len(job.groups)
+    daily_work = max(len(movers) * mover_work + len(pairs) * _LINK_WORK, 1)
+    slab_days = min(
+        max(_TASK_WORK / daily_work, 1),
+        max(
+            _SLAB_PAIR_DAYS / max(len(movers) * target_count + 6 * len(pairs), 1),
+            _SHORTEST_SLAB_DAYS,
+        ),
+    )
+    span_days = (request.end_s - request.start_s) / DAY_S
+    task_days = min(slab_days, max(span_days, _SHORTEST_SLAB_DAYS))
+    batches = [
+        *(Task(0, 0, movers=part) for part in _in_batches(movers, mover_work * task_days)),
+        *(Task(0, 0, pairs=part) for part in _in_batches(pairs, _LINK_WORK * task_days)),
+    ]
+    slab_s = 3600.0 * math.ceil(24 * slab_days)
+    cost_s = daily_work * span_days * _SECONDS_PER_WORK
+    return Plan(scene, figures, job, tuple(batches) or (Task(0, 0),), slab_s, cost_s)
+
+
+def _in_batches(items: Sequence[_Item], work_each: float) -> list[tuple[_Item, ...]]:
+    count = min(math.ceil(len(items) * work_each / _TASK_WORK), len(items))
+    return [
+        tuple(items[len(items) * k // count : len(items) * (k + 1) // count]) for k in range(count)
+    ]
+
+
+def _is_low(satellite: Satellite) -> bool:
+    record = satellite.records[0]
+    return isinstance(record, ElementSet) and record.mean_motion_rev_day > 11

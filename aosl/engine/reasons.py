@@ -1,0 +1,75 @@
+"""Why a run found no window, as far as that can be told."""
+
+import numpy as np
+
+from aosl.arrays import cross, norm, unit
+from aosl.engine.plan import Plan
+from aosl.engine.stats import Stats
+from aosl.model.targets import Station, Target
+from aosl.orbits.locate import states_km
+
+_MOST_LEGS = 2000
+_MOST_NAMED = 5
+_GM_KM3_S2 = 398600.4418
+_SPARE_RAD = 0.01  # For the drift of inclination and height over a span.
+
+
+def why_empty(plan: Plan, stats: Stats) -> list[str]:
+    if stats.filtered:
+        passes = "The only pass was" if stats.filtered == 1 else f"All {stats.filtered} passes were"
+        return [f"{passes} filtered out by min_duration_s or min_peak_elevation_deg."]
+    targets = plan.scene.request.targets
+    beyond = _out_of_reach(plan)
+    alone = sum(satellite.selected for satellite in plan.scene.request.satellites) == 1
+    subject = "The satellite never" if alone else "None of the satellites ever"
+    reasons = [
+        f"{subject} rises above the horizon limit at the latitude of {targets[i].name}."
+        if isinstance(targets[i], Station)
+        else f"{subject} reaches the latitude of {targets[i].name}."
+        for i in beyond[:_MOST_NAMED]
+    ]
+    if len(beyond) > _MOST_NAMED:
+        reasons.append(f"The same holds for {len(beyond) - _MOST_NAMED} more targets.")
+    if len(beyond) < len(targets):
+        lit = any(map(_has_lighting, targets))
+        reasons.append(
+            "No pass in this span meets the lighting conditions; try a longer span."
+            if lit
+            else "No satellite meets a target's limits in this span; try a longer one."
+        )
+    return reasons
+
+
+def _has_lighting(target: Target) -> bool:
+    limits = (
+        target.min_sun_elevation_deg,
+        target.max_sun_elevation_deg,
+        target.min_sun_separation_deg,
+    )
+    return any(limit is not None for limit in (target.sunlit, *limits))
+
+
+def _out_of_reach(plan: Plan) -> list[int]:
+    """Return the Earth targets that lie beyond every orbit's inclination (eq. 3-18)."""
+    legs = [leg for batch in plan.batches for mover in batch.movers for leg in mover.orbit.legs]
+    if not 0 < len(legs) <= _MOST_LEGS or any(leg.center != "earth" for leg in legs):
+        return []
+    leg = np.arange(len(legs)).repeat(2)
+    time_s = np.array([(leg.start_s, leg.end_s) for leg in legs]).ravel()
+    position_km, velocity_km_s = states_km(plan.scene.sky, legs, leg, time_s, "earth", "earth")
+    momentum = cross(position_km, velocity_km_s)
+    e = norm(cross(velocity_km_s, momentum) / _GM_KM3_S2 - unit(position_km))
+    if (e >= 1).any():
+        return []
+    latus_km = norm(momentum) ** 2 / _GM_KM3_S2
+    highest_lat_rad = np.arccos(np.minimum(np.abs(unit(momentum)[2]), 1))[:, None]
+
+    beyond = []
+    for view, targets, cones in plan.job.groups:
+        if view.frame == "earth" and cones is not None:
+            reach_rad = highest_lat_rad + cones.half_angle_rad(
+                latus_km / (1 + e), latus_km / (1 - e)
+            )
+            lat_rad = np.arcsin(np.minimum(np.abs(cones.axis[2]), 1))
+            beyond += targets[(lat_rad > reach_rad + _SPARE_RAD).all(axis=0)].tolist()
+    return sorted(beyond)
