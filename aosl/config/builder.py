@@ -1,0 +1,125 @@
+"""Turns a selected draft into a target: lays the defaults under it and the flags over it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from aosl.config.bodies import Bodies
+from aosl.config.drafts import RADII, Draft
+from aosl.config.files import Files
+from aosl.config.keys import Entry, Nodes, overlay, refuse_together
+from aosl.config.node import Node
+from aosl.config.patterns import Catalogue
+from aosl.config.stations import StationBuilder, place_site
+from aosl.config.target_keys import SHARED_KEYS, TARGET_KEYS, describe
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.text import quote
+from aosl.model.targets import Circle, Outline, Polygon, Target, Volume
+
+_ORDERED_PAIRS = (
+    ("min_range_km", "max_range_km"),
+    ("min_sun_elevation_deg", "max_sun_elevation_deg"),
+    ("floor_km", "ceiling_km"),
+)
+
+
+class TargetBuilder:
+    """Carriers are keyed by position in the catalogue, until the unused satellites are dropped."""
+
+    def __init__(
+        self, defaults: Nodes, flags: Nodes, catalogue: Catalogue, bodies: Bodies, files: Files
+    ) -> None:
+        for shared in defaults, flags:
+            refuse_together(shared, *RADII)
+            Entry(shared, SHARED_KEYS, Place("defaults"))  # Checked even if no target takes them.
+        self._defaults, self._flags, self._catalogue = defaults, flags, catalogue
+        self._stations = StationBuilder(bodies, files)
+        self._carriers: dict[int, Mapping[int, float]] = {}
+        self._kinds: set[str] = set()
+
+    def build(self, draft: Draft, name: str) -> Target:
+        try:
+            entry = self.entry(draft)
+            entry.values.pop("id", None)
+            entry.values.update(name=name, place=draft.place)
+            if draft.kind == "station":
+                return self._stations.build(entry, draft)
+            return _circle(entry, draft) if draft.section == "circles" else _region(entry, draft)
+        except InputError as error:
+            subject = f"{draft.section.removesuffix('s')} {quote(name)}"
+            raise InputError(f"{subject}: {error.cause}", error.fix, error.place) from None
+
+    def entry(self, draft: Draft) -> Entry:
+        """Return all the values that rule a target, checked against its kind and each other."""
+        _refuse_foreign_keys(draft)
+        refuse_together(draft.nodes, *RADII)
+        self._kinds.add(draft.kind)
+        defaults, flags = (
+            {key: node for key, node in shared.items() if draft.kind in TARGET_KEYS[key].kinds}
+            for shared in (self._defaults, self._flags)
+        )
+        nodes = overlay(defaults, draft.nodes, [RADII]) | flags
+        entry = Entry(nodes, TARGET_KEYS, draft.place)
+        for low, high in _ORDERED_PAIRS:
+            entry.require_below(low, high)
+        for key in nodes.keys() & {"downlink_hz", "uplink_hz"}:
+            entry.values[key] = self._carriers_of(nodes[key], entry.values[key])
+        return entry
+
+    def unused_flags(self) -> list[Notice]:
+        """Return a warning for each flag that none of the targets built so far has taken."""
+        kinds = {node.label: TARGET_KEYS[key].kinds for key, node in self._flags.items()}
+        return [
+            Notice("unused_flag", f"{flag} has no effect here, as it is for {describe(takers)}")
+            for flag, takers in kinds.items()
+            if self._kinds and not takers & self._kinds
+        ]
+
+    def _carriers_of(self, node: Node, pairs: list[tuple[Node, float]]) -> Mapping[int, float]:
+        # A default serves every station, and is matched against the catalogue only once.
+        if id(node) not in self._carriers:
+            self._carriers[id(node)] = self._catalogue.assign(pairs)
+        return self._carriers[id(node)]
+
+
+def _refuse_foreign_keys(draft: Draft) -> None:
+    for key, node in draft.nodes.items():
+        takers = TARGET_KEYS[key].kinds
+        if draft.kind not in takers:
+            fix = f"remove it; it is for {describe(takers)}"
+            if key == "frame" and draft.kind != "station":
+                fix = "remove it, or place the area by right ascension and declination"
+            raise node.error(f"{describe(frozenset({draft.kind}))} do not take {key}", fix)
+
+
+def _on_sky(values: dict[str, Any], draft: Draft) -> bool:
+    is_celestial = draft.kind.startswith("celestial")
+    if is_celestial:
+        values.setdefault("frame", "ICRF")
+    return is_celestial
+
+
+def _circle(entry: Entry, draft: Draft) -> Circle:
+    values = entry.values
+    if _on_sky(values, draft):
+        example = "{ra_deg: 83.8, dec_deg: -5.4, radius_deg: 10}"
+        entry.require("ra_deg", "dec_deg", "radius_deg", example=f"a circle as in {example}")
+        values["lat_deg"], values["lon_deg"] = values.pop("dec_deg"), values.pop("ra_deg") % 360
+    else:
+        place_site(entry, draft)
+        if "radius_deg" not in values:
+            entry.require("radius_km", example="it in the entry, a column or `defaults`")
+    return Circle(**values)
+
+
+def _region(entry: Entry, draft: Draft) -> Polygon | Volume:
+    values = entry.values
+    key = "ra_dec_deg" if _on_sky(values, draft) else "lat_lon_deg"
+    if not draft.outline:
+        entry.require(key, example=f"the vertices, as in {draft.example}")
+    outline: Outline = draft.outline() if draft.outline else values[key]
+    values.pop(key, None)
+    outline = outline._replace(edges=values.pop("edges", outline.edges))
+    if draft.section == "polygons":
+        return Polygon(outline=outline, **values)
+    entry.require("floor_km", "ceiling_km", example="both in the entry, columns or `defaults`")
+    return Volume(outline=outline, **values)

@@ -1,0 +1,78 @@
+"""Links between satellites: one target for each far end, and each pair only once."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from aosl.config.builder import TargetBuilder
+from aosl.config.drafts import Draft
+from aosl.config.patterns import Catalogue
+from aosl.errors import InputError, Notice
+from aosl.model.targets import Link
+
+MAX_LINK_PAIRS = 10_000_000
+
+
+class Ends(NamedTuple):
+    """The positions in the catalogue of the two ends of an entry of `links`."""
+
+    draft: Draft
+    sources: set[int]
+    far_ends: set[int]
+
+
+def find_ends(draft: Draft, catalogue: Catalogue, selected: Collection[int], strict: bool) -> Ends:
+    """Both ends are sought among all satellites, and `from` is then narrowed to those selected.
+
+    If none of them is, `from` stands as written, unless the selection is `strict`.
+    """
+    for key in "from", "to":
+        if key not in draft.nodes or not draft.nodes[key].items():
+            fix = f"name both ends, as in {draft.example}"
+            raise InputError(f"the link has no `{key}`", fix, draft.place)
+    sources, far_ends = (catalogue.find_all(draft.nodes[key].items()) for key in ("from", "to"))
+    if len(sources) == 1 and sources == far_ends:
+        name = catalogue.satellites[min(sources)].name
+        raise InputError(f"the link goes from {name} to itself", "name another end", draft.place)
+    narrowed = sources.intersection(selected)
+    return Ends(draft, narrowed if narrowed or strict else sources, far_ends)
+
+
+def build_links(
+    entries: Sequence[Ends], builder: TargetBuilder, catalogue: Catalogue, notices: list[Notice]
+) -> Iterator[Link]:
+    """Yield the links. A pair that two entries name belongs to the first."""
+    pairs = 0
+    for position, ends in enumerate(entries):
+        pairs += len(ends.sources) * len(ends.far_ends)
+        if pairs > MAX_LINK_PAIRS:
+            raise InputError(
+                f"the links name {pairs:,} pairs, more than the limit of {MAX_LINK_PAIRS:,}",
+                "narrow `from` or `to`",
+                ends.draft.place,
+            )
+        values: dict[str, Any] = builder.entry(ends.draft).values
+        del values["from"], values["to"]
+        repeats = 0
+        for to in sorted(ends.far_ends):
+            sources = _sources(ends, to)
+            fresh = sources - _already_linked(entries[:position], to)
+            repeats += len(sources) - len(fresh)
+            if fresh:
+                name, place = catalogue.satellites[to].name, ends.draft.place
+                yield Link(name=name, place=place, to=to, sources=tuple(sorted(fresh)), **values)
+        if repeats:
+            message = f"{ends.draft.place}: {repeats} of these pairs are left to an earlier link"
+            notices.append(Notice("repeated_link", message))
+
+
+def _sources(ends: Ends, to: int) -> set[int]:
+    """Where each of two satellites is at both ends, the one that was read first is the source."""
+    if to not in ends.sources:
+        return ends.sources
+    return {source for source in ends.sources if source < to or source not in ends.far_ends}
+
+
+def _already_linked(earlier: Sequence[Ends], to: int) -> set[int]:
+    forward = (ends.sources for ends in earlier if to in ends.far_ends)
+    backward = (ends.far_ends for ends in earlier if to in ends.sources)
+    return set().union(*forward, *backward)

@@ -1,0 +1,134 @@
+"""The stage's one entry point: a config and its overrides become a `Request`."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from aosl.config.bodies import Bodies
+from aosl.config.builder import TargetBuilder
+from aosl.config.drafts import Draft, read_drafts
+from aosl.config.files import FileRead, Files
+from aosl.config.flag_tree import keyed_flags, target_flags
+from aosl.config.keys import Entry, Nodes
+from aosl.config.links import build_links, find_ends
+from aosl.config.orbits import read_satellites
+from aosl.config.overrides import Overrides
+from aosl.config.patterns import Catalogue
+from aosl.config.selection import keep_needed, select_satellites, select_targets
+from aosl.config.settings import SCHEDULE_KEYS, STATION_RULES, read_settings
+from aosl.config.span import read_span_s
+from aosl.config.target_keys import SECTIONS
+from aosl.errors import InputError, Notice
+from aosl.model.bodies import WGS84
+from aosl.model.request import Output, Request, ScheduleRules
+from aosl.model.targets import Target
+from aosl.readers.orbits.spk import sample_kernels
+
+__all__ = ["FileRead", "load_request"]
+
+
+def load_request(
+    config: Path | Mapping[str, object] | None,
+    overrides: Overrides,
+    notices: list[Notice],
+    *,
+    complete: bool = True,
+) -> tuple[Request, list[FileRead]]:
+    """Return the request and the files read for it.
+
+    Unless it must be `complete`, it may lack either satellites or targets.
+    """
+    settings = read_settings(config, overrides, notices)
+    values = settings.values
+    timezone, ellipsoid = values.get("timezone", "UTC"), values.get("ellipsoid", WGS84)
+    bodies = Bodies(ellipsoid, values.get("bodies", ()))
+    files = Files(notices, offline=overrides.offline)
+
+    # Targets come first: a slip in them should not wait for a catalogue or cost a download.
+    drafts = [
+        draft
+        for section in SECTIONS
+        if section in values
+        for draft in read_drafts(section, values[section], files)
+    ]
+    _require_inputs(settings, drafts, complete)
+    orbits = values.get("orbits")
+    catalogue = Catalogue(read_satellites(orbits, timezone, bodies, files) if orbits else [])
+    selected = select_satellites(values.get("satellites"), catalogue)
+
+    schedule, schedule_flags = values.get("schedule", {}), keyed_flags(overrides.schedule)
+    defaults = _station_rules(schedule) | values.get("defaults", {})
+    flags = _station_rules(schedule_flags) | target_flags(overrides)
+    builder = TargetBuilder(defaults, flags, catalogue, bodies, files)
+    targets = _targets(settings, drafts, catalogue, selected, bool(overrides.sat), builder, notices)
+
+    chosen = [catalogue.satellites[position] for position in selected]
+    start_s, end_s = read_span_s(settings.nodes, timezone, chosen)
+    request = Request(
+        start_s,
+        end_s,
+        tuple(catalogue.satellites),
+        targets,
+        timezone=timezone,
+        ellipsoid=ellipsoid,
+        bodies=values.get("bodies", ()),
+        iers_file=values.get("iers_file"),
+        schedule=_schedule(
+            Entry(schedule | schedule_flags, SCHEDULE_KEYS, settings.place), catalogue
+        ),
+        output=values.get("output", Output()),
+    )
+    request = keep_needed(request, selected, notices)
+    satellites = tuple(sample_kernels(request.satellites, start_s, end_s))
+    return request._replace(satellites=satellites), files.read
+
+
+def _require_inputs(settings: Entry, drafts: list[Draft], complete: bool) -> None:
+    has_orbits = "orbits" in settings.nodes and bool(settings.nodes["orbits"].items())
+    if not has_orbits and (complete or not drafts):
+        raise InputError(
+            "there are no orbits",
+            "give --orbits FILE or --orbits celestrak:GROUP, or a config that has `orbits`; "
+            "`aosl init` writes one",
+        )
+    if not drafts and complete:
+        raise InputError(
+            "there are no targets",
+            "give --station LAT,LON or --stations FILE, "
+            "or a config that has `stations`, `circles`, `polygons`, `volumes` or `links`",
+        )
+
+
+def _targets(
+    settings: Entry,
+    drafts: list[Draft],
+    catalogue: Catalogue,
+    selected: Collection[int],
+    by_flag: bool,
+    builder: TargetBuilder,
+    notices: list[Notice],
+) -> tuple[Target, ...]:
+    links = [find_ends(d, catalogue, selected, by_flag) for d in drafts if d.kind == "link"]
+    others = [draft for draft in drafts if draft.kind != "link"]
+    named, links = select_targets(settings.values.get("targets"), others, links, catalogue)
+    notices += [target.notice for target in named if target.name != target.given]
+    targets = (
+        *(builder.build(target.draft, target.name) for target in named),
+        *build_links(links, builder, catalogue, notices),
+    )
+    if drafts and not targets:
+        raise InputError(
+            "no link is left between the satellites and targets that are selected",
+            "select a satellite that a link is `from`",
+            links[0].draft.place,
+        )
+    notices += builder.unused_flags()
+    return targets
+
+
+def _station_rules(schedule: Nodes) -> Nodes:
+    return {key: node for key, node in schedule.items() if key in STATION_RULES}
+
+
+def _schedule(entry: Entry, catalogue: Catalogue) -> ScheduleRules:
+    rules = {key: value for key, value in entry.values.items() if key not in STATION_RULES}
+    return ScheduleRules(priorities=catalogue.assign(rules.pop("priorities", [])), **rules)

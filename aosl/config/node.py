@@ -1,0 +1,67 @@
+"""One tree for everything a user can write: YAML, Python values, table cells and flags.
+
+Every scalar is text until its key says what it means, so `NO` and `00005` stay as typed.
+"""
+
+from collections.abc import Container, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from aosl.errors import InputError, Place
+from aosl.inputs.text import quote
+
+
+class Node(NamedTuple):
+    """A value, the key or flag that it was written under, and where its relative paths start."""
+
+    value: "str | list[Node] | dict[str, Node] | None"
+    label: str
+    place: Place
+    folder: Path = Path()
+
+    def error(self, cause: str, fix: str) -> InputError:
+        return InputError(cause, fix, self.place)
+
+    def text(self) -> str:
+        if not isinstance(self.value, str):
+            raise self.wrong_form("a single value", "put it in quotes if it is meant as text")
+        return self.value.strip()
+
+    def items(self) -> "list[Node]":
+        """Return a list's items. Anything else stands for a list of one."""
+        return self.value if isinstance(self.value, list) else [self]
+
+    def row(self, sizes: Container[int], example: str) -> "list[Node]":
+        """Return the items of a list of fixed length, such as a vertex."""
+        if not isinstance(self.value, list) or len(self.value) not in sizes:
+            raise self.wrong_form(example, "check the brackets, and use a point for decimals")
+        return self.value
+
+    def entries(self, example: str) -> "dict[str, Node]":
+        if not isinstance(self.value, dict):
+            raise self.wrong_form("keys and values", f"write it as in {example}")
+        return self.value
+
+    def wrong_form(self, wanted: str, fix: str) -> InputError:
+        if isinstance(self.value, str):
+            found = quote(self.value)
+        elif isinstance(self.value, list):
+            found = f"a list of {len(self.value)}"
+        else:
+            found = "nothing" if self.value is None else "keys and values"
+        return self.error(f"{self.label} takes {wanted}, but has {found}", fix)
+
+
+def nearest(word: str, known: Iterable[str], *, cutoff: float = 0.6) -> list[str]:
+    """Return up to three known words that resemble `word` in any letter case, the best first."""
+    from difflib import get_close_matches
+
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    matches = get_close_matches(word[:100].casefold(), by_folded, n=3, cutoff=cutoff)
+    return [by_folded[match] for match in matches]
+
+
+def either(words: Iterable[str]) -> str:
+    """Return "a, b or c"."""
+    *others, last = words
+    return f"{', '.join(others)} or {last}" if others else last

@@ -1,0 +1,57 @@
+"""Plain Python values as the tree that their YAML spelling would give."""
+
+import os
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta, tzinfo
+from numbers import Real
+
+import numpy as np
+
+from aosl.config.node import Node
+from aosl.errors import InputError, Place
+from aosl.inputs.limits import MAX_NESTING
+
+
+def from_python(value: object, label: str, path: str | None = None, depth: int = 0) -> Node:
+    """Return the tree of `value`. Errors are placed by a path such as `stations[2]`."""
+    path = path or label
+    place = Place(path)
+    if depth > MAX_NESTING:
+        raise InputError(
+            f"{label} is nested more than {MAX_NESTING} deep",
+            "check for a list or dict that holds itself",
+            Place(path[:60]),
+        )
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if value is None:
+        return Node(None, label, place)
+    if (text := _as_text(value)) is not None:
+        return Node(text, label, place)
+    if isinstance(value, Mapping):
+        entries = {str(key): from_python(value[key], str(key), path, depth + 1) for key in value}
+        return Node(entries, label, place)
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        items = [from_python(v, label, f"{path}[{i}]", depth + 1) for i, v in enumerate(value)]
+        return Node(items, label, place)
+    raise InputError(
+        f"{label} cannot be of type {type(value).__name__}",
+        "give text, a number, a datetime, a timedelta, a path, or a list or dict of these",
+        place,
+    )
+
+
+def _as_text(value: object) -> str | None:
+    if isinstance(value, np.timedelta64):
+        value = value.astype("timedelta64[us]").item()
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():f}s"
+    if isinstance(value, np.datetime64):
+        return f"{value.astype('datetime64[us]')}Z"  # As in the reports, these are UTC.
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, str | Real | np.bool_ | tzinfo):
+        return str(value)
+    return None

@@ -1,0 +1,141 @@
+"""The top level of a config, with Python's arguments and the flags laid over it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from aosl.config import parsers
+from aosl.config.bodies import parse_bodies, parse_ellipsoid
+from aosl.config.flag_tree import top_level_flags
+from aosl.config.keys import Entry, Key, Nodes, known_keys, overlay, read_entry, refuse_together
+from aosl.config.node import Node
+from aosl.config.overrides import Overrides
+from aosl.config.parsers import later, number, one_of
+from aosl.config.target_keys import SECTIONS, SHARED_KEYS, TARGET_KEYS
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.limits import MAX_CONFIG_BYTES, MEGABYTE
+from aosl.inputs.source import read_source
+from aosl.inputs.text import decode
+from aosl.inputs.times import load_zone
+from aosl.model.request import Output
+
+_SPAN_ENDS = ("end", "duration")
+_TARGET_LISTS = (*SECTIONS, "targets")
+
+STATION_RULES = ("antennas", "turnaround_s")
+"""The keys of `schedule` that are defaults for stations."""
+
+SCHEDULE_KEYS = {
+    "maximize": Key(one_of("duration", "passes", "elevation"), spellings="maximise objective"),
+    "priorities": Key(parsers.by_satellite(number(0, 1e9)), spellings="priority weights"),
+    "exclusive_satellites": Key(parsers.boolean),
+    "time_limit_s": Key(parsers.seconds),
+    **{key: TARGET_KEYS[key] for key in STATION_RULES},
+}
+OUTPUT_KEYS = {
+    "format": Key(parsers.text),
+    "file": Key(parsers.path, spellings="path"),
+    "columns": Key(lambda node, _: tuple(item.text() for item in node.items()), spellings="fields"),
+    "reminder": Key(parsers.duration, spellings="alarm"),
+}
+
+
+def _timezone(node: Node, _: str) -> str:
+    return str(load_zone(node.text(), node.place))
+
+
+def _patterns(node: Node, key: str) -> list[Node]:
+    if not node.items():
+        raise node.error(f"{key} is an empty list, which selects nothing", "remove it to take all")
+    return node.items()
+
+
+def _defaults(node: Node, key: str) -> Nodes:
+    nodes = node.entries("{min_elevation_deg: 5}")
+    for own in nodes.keys() & TARGET_KEYS.keys() - SHARED_KEYS.keys():
+        raise nodes[own].error(f"{own} cannot be a default", "give it to each target")
+    return known_keys(nodes, SHARED_KEYS, key)
+
+
+def _schedule(node: Node, key: str) -> Nodes:
+    return known_keys(node.entries("{maximize: passes, turnaround_s: 60}"), SCHEDULE_KEYS, key)
+
+
+def _output(node: Node, _: str) -> Output:
+    values = read_entry(node, OUTPUT_KEYS, "{format: csv, file: passes.csv}").values
+    return Output(reminder_s=values.pop("reminder", None), **values)
+
+
+TOP_KEYS = {
+    "start": Key(later, spellings="start_time begin from"),
+    "end": Key(later, spellings="end_time stop until"),
+    "duration": Key(later, spellings="span days hours"),
+    "timezone": Key(_timezone, spellings="tz"),
+    "ellipsoid": Key(parse_ellipsoid),
+    "iers_file": Key(parsers.path),
+    "orbits": Key(later, spellings="tle tles tle_file elements"),
+    "satellites": Key(_patterns, spellings="sat sats"),
+    "targets": Key(_patterns),
+    "defaults": Key(_defaults),
+    **{section: Key(later) for section in SECTIONS},
+    "schedule": Key(_schedule),
+    "bodies": Key(parse_bodies),
+    "output": Key(_output),
+}
+
+
+def read_settings(
+    config: Path | Mapping[str, object] | None, overrides: Overrides, notices: list[Notice]
+) -> Entry:
+    if config is None or isinstance(config, Mapping):
+        written, place = _from_python(config or {}), Place("the config")
+    else:
+        written, place = _read_file(Path(config), notices), Place(str(config))
+    flags = top_level_flags(overrides)
+    nodes: Nodes = {}
+    for layer in written, _from_python(overrides.settings):
+        nodes = _laid_over(nodes, _known_keys(layer))
+    if not flags.keys().isdisjoint(SECTIONS):
+        nodes = {key: node for key, node in nodes.items() if key not in _TARGET_LISTS}
+    return Entry(_laid_over(nodes, flags), TOP_KEYS, place)
+
+
+def _laid_over(lower: Nodes, upper: Nodes) -> Nodes:
+    refuse_together(upper, *_SPAN_ENDS)
+    return overlay(lower, upper, [_SPAN_ENDS])
+
+
+def _known_keys(nodes: Nodes) -> Nodes:
+    for key, node in nodes.items():
+        if key in SHARED_KEYS:
+            raise node.error(
+                f"unknown key '{key}' at the top level: it is a key of targets",
+                "put it in a target's entry, or under `defaults` for all of them",
+            )
+    return known_keys(nodes, TOP_KEYS, "the config")
+
+
+def _from_python(values: Mapping[str, object]) -> Nodes:
+    if not values:
+        return {}
+    from aosl.config.python_tree import from_python
+
+    return {str(key): from_python(value, str(key)) for key, value in values.items()}
+
+
+def _read_file(path: Path, notices: list[Notice]) -> Nodes:
+    from aosl.config.yaml_tree import from_yaml
+
+    source = read_source(str(path), base=Path(), place=None, notices=notices)
+    if len(source.data) > MAX_CONFIG_BYTES:
+        raise InputError(
+            f"the config is larger than the limit of {MAX_CONFIG_BYTES // MEGABYTE} MB",
+            "move its long tables into files",
+            Place(source.name),
+        )
+    root = from_yaml(decode(source, notices), source.name, path.expanduser().parent)
+    if not isinstance(root.value, dict):
+        raise root.error(
+            "this is not a config, which has keys such as `orbits:` and `stations:`",
+            "give a data file after --orbits or --stations; `aosl init` writes a config",
+        )
+    return root.value

@@ -1,0 +1,78 @@
+"""The span of time to search."""
+
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+
+from aosl.config.keys import Nodes
+from aosl.config.node import Node
+from aosl.inputs.limits import MAX_SPAN_DAYS
+from aosl.inputs.times import parse_duration_s, parse_time
+from aosl.model.satellites import ElementSet, KeplerianElements, Satellite, StateTable
+from aosl.timescales import DAY_S, from_datetime, to_datetime, to_iso
+
+_SHORTEST_S = 0.001
+
+
+def read_span_s(
+    nodes: Nodes, timezone: str, satellites: Sequence[Satellite]
+) -> tuple[float, float]:
+    """Return the start and end that `start`, and `end` or `duration`, give."""
+    now_s = from_datetime(datetime.now(UTC).replace(microsecond=0))
+
+    def moment_s(node: Node) -> float:
+        word = node.text().lower()
+        if word == "epoch":
+            return _fresh_s(satellites) or now_s
+        return now_s if word == "now" else parse_time(node.text(), timezone, node.place)
+
+    start_s = moment_s(nodes["start"]) if "start" in nodes else now_s
+    if end := nodes.get("end"):
+        end_s = moment_s(end)
+        if end_s <= start_s:
+            raise end.error(
+                f"the end, {to_iso(end_s)}, is not after the start, {to_iso(start_s)}",
+                "give a later end" if "start" in nodes else "give a start too; the default is now",
+            )
+        _check_length(end_s - start_s, end)
+        return start_s, end_s
+    length_s = DAY_S
+    if duration := nodes.get("duration"):
+        length_s = parse_duration_s(duration.text(), duration.place)
+        _check_length(length_s, duration)
+    return start_s, _on_the_clock_s(start_s, length_s)
+
+
+def _check_length(length_s: float, node: Node) -> None:
+    if length_s < _SHORTEST_S:
+        raise node.error(f"the {node.label.lstrip('-')} leaves no time to search", "make it longer")
+    if length_s > MAX_SPAN_DAYS * DAY_S:
+        raise node.error(
+            f"the span of {length_s / DAY_S:.6g} days is over the limit of {MAX_SPAN_DAYS} days",
+            "shorten it, or split it into several runs",
+        )
+
+
+def _on_the_clock_s(start_s: float, length_s: float) -> float:
+    """Add a length on the UTC clock, so that 24h ends at the same reading across a leap second."""
+    start = to_datetime(start_s)
+    unseen_s = round(start_s - from_datetime(start), 6)
+    return from_datetime(start + timedelta(seconds=length_s)) + unseen_s
+
+
+def _fresh_s(satellites: Sequence[Satellite]) -> float | None:
+    """Return where the data are fresh: the median over satellites, which no stray set can move.
+
+    Elements are fresh at their newest epoch and an ephemeris at its start. Ephemerides decide
+    where there are any, as elements can be propagated to them but not the other way round.
+    """
+    starts_s, epochs_s = [], []
+    for records in (satellite.records for satellite in satellites):
+        if tables := [r.usable_start_s for r in records if isinstance(r, StateTable)]:
+            starts_s.append(min(tables))
+        elif sets := [r.epoch_s for r in records if isinstance(r, ElementSet | KeplerianElements)]:
+            epochs_s.append(max(sets))
+    times_s = sorted(starts_s or epochs_s)
+    if not times_s:
+        return None
+    return math.ceil(round(times_s[len(times_s) // 2] * 1000, 3)) / 1000

@@ -1,0 +1,1 @@
+"""Files of stations, areas and terrain masks. Their format is told by content."""

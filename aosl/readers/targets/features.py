@@ -1,0 +1,108 @@
+"""What GeoJSON, KML and WKT have in common: shapes with properties, longitude first."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.headers import Heading, Vocabulary, is_understood
+from aosl.inputs.numbers import unit_of
+from aosl.readers.targets.coordinates import map_outline
+from aosl.readers.targets.records import NAME_FIELD, Record, TargetFile, Wanted
+
+_POSITION_KEYS = ("lon_deg", "lat_deg", "alt_m")
+_OTHER_POSITION_KEYS = ("locator", "ra_deg", "dec_deg")
+
+
+class Shapes(NamedTuple):
+    """Positions are as the file gives them; a polygon is its outer ring, then its holes."""
+
+    points: list[Sequence[Any]]
+    polygons: list[Sequence[Any]]
+
+
+class Feature(NamedTuple):
+    """`shapes` is None where the properties themselves hold a site's coordinates."""
+
+    properties: Mapping[str, object]
+    shapes: Shapes | None
+    place: Place
+
+
+def read_features(
+    format: str, features: Iterable[Feature], wanted: Wanted, name: str, notices: list[Notice]
+) -> TargetFile:
+    """Return the points or the polygons of a map, and say what else it holds."""
+    properties = _Properties(wanted)
+    records: list[Record] = []
+    skipped = []
+    for position, feature in enumerate(features, 1):
+        cells = properties.cells(feature.properties)
+        if feature.shapes is None:
+            records.append(Record(cells, feature.place, position))
+        elif found := shape_records(feature.shapes, Record(cells, feature.place, position), wanted):
+            records += found
+        else:
+            skipped.append(position)
+    noun = "polygon" if wanted.outlines else "point"
+    if skipped and not records:
+        uses = "--stations or --circles" if wanted.outlines else "--polygons or --volumes"
+        raise InputError(
+            f"there is no {noun} in this {format} file",
+            f"if it holds the other kind, read it with {uses}; a line does not enclose an area",
+            Place(name),
+        )
+    if skipped:
+        listed = ", ".join(map(str, skipped[:5])) + ", ..." * (len(skipped) > 5)
+        message = f"{name}: skipped each feature that has no {noun}: number {listed}"
+        notices.append(Notice("skipped_feature", message))
+    return TargetFile(format, records, tuple(properties.ignored))
+
+
+def shape_records(shapes: Shapes, record: Record, wanted: Wanted) -> list[Record]:
+    """Return `record` placed by its shapes: once for all the polygons, or once for each point."""
+    unplaced = {
+        key: cell
+        for key, cell in record.cells.items()
+        if key not in (*_POSITION_KEYS[:2], *_OTHER_POSITION_KEYS)
+    }
+    if not wanted.outlines:
+        return [record._replace(cells=_at_point(unplaced, point)) for point in shapes.points]
+    unplaced.pop("alt_m", None)
+    outline = partial(map_outline, shapes.polygons, record.place)
+    return [record._replace(cells=unplaced, outline=outline)] if shapes.polygons else []
+
+
+def _at_point(cells: dict[str, str], point: Sequence[Any]) -> dict[str, str]:
+    position = dict(zip(_POSITION_KEYS, map(str, point), strict=False))
+    # A height of zero is what a map writes when it has none.
+    if not position.get("alt_m", "").strip("-0."):
+        position.pop("alt_m", None)
+    return position | cells
+
+
+class _Properties:
+    """Sorts the properties of many features into known cells and ignored names."""
+
+    def __init__(self, wanted: Wanted) -> None:
+        self.ignored: dict[str, None] = {}
+        self._heading = cache(Vocabulary(wanted.columns).heading)
+        self._name_field = wanted.columns.get(NAME_FIELD, ())
+
+    def cells(self, properties: Mapping[str, object]) -> dict[str, str]:
+        known = []
+        for title, value in properties.items():
+            heading = self._heading(title)
+            if heading is None or not is_understood(heading) or isinstance(value, list | dict):
+                self.ignored[title] = None
+            elif value is not None and (text := str(value).strip()):
+                merit = title not in self._name_field, heading.rank, bool(heading.unit)
+                known.append((merit, heading.key, _described(text, heading)))
+        return {key: cell for _, key, cell in sorted(known, reverse=True)}
+
+
+def _described(text: str, heading: Heading) -> str:
+    """Return a value with the unit and hemisphere that its property's name gives it."""
+    if not unit_of(heading.key) or not text[-1].isdigit():
+        return text
+    return f"{text} {heading.unit} {heading.remark}".strip()

@@ -1,0 +1,132 @@
+"""Terrain masks: tables, bare pairs of numbers, STK .aem files and GMAT mask files."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.source import Source
+from aosl.inputs.table import find_table, is_workbook
+from aosl.inputs.text import decode, quote
+from aosl.model.targets import Mask
+from aosl.readers.targets.coordinates import Range
+
+_AZIMUTH = Range(-180, 360, "give degrees clockwise from north")
+_ELEVATION = Range(-90, 90, "give degrees above the horizontal, after the azimuth")
+_COLUMNS = {
+    "azimuth_deg": ("az", "azi", "azim", "horizon_azimuth", "bearing"),
+    "elevation_deg": (
+        *("el", "elev", "horizon_elevation", "mask", "mask_elevation", "elevation_mask"),
+        *("min_elevation", "min_el", "horizon", "altitude", "alt"),
+    ),
+}
+_FOREIGN = {
+    "ccsds_aem_vers": (
+        "this .aem file is a CCSDS attitude message",
+        "give an azimuth-elevation mask",
+    ),
+    "coneclockangles": ("this GMAT mask is in cone and clock angles", "use AzimuthElevationAngles"),
+    "h_hor": (
+        "this is a PVGIS horizon, whose azimuth starts at south",
+        "add 180 to A, and name the columns azimuth_deg and elevation_deg",
+    ),
+}
+
+
+class MaskEntry(NamedTuple):
+    azimuth: str
+    elevation: str
+    place: Place
+
+
+class MaskFile(NamedTuple):
+    format: str
+    mask: Mask
+    ignored_columns: tuple[str, ...] = ()
+
+
+def make_mask(entries: Sequence[MaskEntry], place: Place) -> Mask:
+    """Return the mask of entries in any order. Two at one azimuth are a cliff."""
+    if not entries:
+        raise InputError("the mask has no entries", "give azimuth and elevation pairs", place)
+    azimuth_deg = np.array([_AZIMUTH.parse(e.azimuth, "azimuth_deg", e.place) for e in entries])
+    height_deg = np.array(
+        [_ELEVATION.parse(e.elevation, "elevation_deg", e.place) for e in entries]
+    )
+    bearing_deg = azimuth_deg % 360 % 360  # The first turns -1e-20 into 360.
+    # A cliff's sides are in the order of writing, which may run anticlockwise; 360 is before 0.
+    written = np.arange(len(entries)) * (-1 if (np.diff(azimuth_deg) <= 0).all() else 1)
+    order = np.lexsort((written, -azimuth_deg, bearing_deg))
+    repeats = (np.diff(bearing_deg[order]) == 0) & (np.diff(height_deg[order]) == 0)
+    order = order[np.append(True, ~repeats)]
+    crowded = order[2:][bearing_deg[order[2:]] == bearing_deg[order[:-2]]]
+    if len(crowded):
+        raise InputError(
+            f"the mask has more than two elevations at azimuth {bearing_deg[crowded[0]]:g}",
+            "keep one, or two for a cliff; give a spike some width",
+            entries[crowded[0]].place,
+        )
+    return Mask(bearing_deg[order], height_deg[order])
+
+
+def read_mask(source: Source, notices: list[Notice]) -> MaskFile:
+    place = Place(source.name)
+    text = None if is_workbook(source) else decode(source, notices)
+    lowered = (text or "").lower()
+    lines = _content_lines(lowered, source.name)
+    for word, (cause, fix) in _FOREIGN.items():
+        if any(word in line for line, _ in lines[:20]):
+            raise InputError(cause, fix, place)
+    if "azelmask" in lowered:
+        return MaskFile("STK mask", make_mask(_stk_entries(lines, place), place))
+    if lines and lines[0][0] == "azimuthelevationangles":
+        return MaskFile("GMAT mask", make_mask(_pairs(lines[1:]), place))
+    table = find_table(source, text, _COLUMNS, notices)
+    if table and len(table.keys) == 2:
+        entries = [
+            MaskEntry(cells.get("azimuth_deg", ""), cells.get("elevation_deg", ""), where)
+            for cells, where in table.rows()
+        ]
+        return MaskFile("mask table", make_mask(entries, place), table.ignored)
+    return MaskFile("mask table", make_mask(_pairs(lines), place))
+
+
+def _content_lines(text: str, name: str) -> list[tuple[str, Place]]:
+    lines = (re.split(r"[#$%]", line)[0].strip() for line in text.split("\n"))
+    return [(line, Place(name, number)) for number, line in enumerate(lines, 1) if line]
+
+
+def _pairs(lines: Iterable[tuple[str, Place]]) -> list[MaskEntry]:
+    entries = []
+    for line, place in lines:
+        # Commas are decimal marks where something else parts the two numbers.
+        cells = [cell.strip(',"') for cell in re.split(r"[;\s]+", line) if cell.strip(",")]
+        cells = cells if len(cells) != 1 else cells[0].replace('"', "").split(",")
+        if len(cells) == 2 and not cells[0][:1].isalpha():
+            entries.append(MaskEntry(cells[0], cells[1], place))
+        elif cells:
+            raise InputError(
+                f"{quote(line)} is not an azimuth and an elevation",
+                "give two numbers on each line, or a table headed azimuth_deg,elevation_deg",
+                place,
+            )
+    return entries
+
+
+def _stk_entries(lines: list[tuple[str, Place]], place: Place) -> list[MaskEntry]:
+    words = [line.split() for line, _ in lines]
+    if ["begin", "azelmaskdata"] not in words:
+        raise InputError("the STK mask has no BEGIN AzElMaskData", "export it again", place)
+    first = words.index(["begin", "azelmaskdata"]) + 1
+    last = next((i for i in range(first, len(words)) if words[i][0] == "end"), len(words))
+    entries = _pairs(lines[first:last])
+    stated = next((line[-1] for line in words[:first] if line[0] == "numberofpoints"), None)
+    if stated and stated.lstrip("0") != str(len(entries)):
+        raise InputError(
+            f"NumberOfPoints is {quote(stated)}, but the mask has {len(entries)}",
+            "correct the count, or get the file again if it was cut off",
+            place,
+        )
+    return entries

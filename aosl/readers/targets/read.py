@@ -1,0 +1,53 @@
+"""Tell a target file's format from its content, and read it."""
+
+import re
+
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.source import Source
+from aosl.inputs.table import is_workbook
+from aosl.inputs.text import decode
+from aosl.readers.targets.qth import read_qth
+from aosl.readers.targets.records import TargetFile, Wanted
+from aosl.readers.targets.tables import read_target_table
+from aosl.readers.targets.wkt import is_wkt, read_wkt
+
+
+def read_targets(source: Source, wanted: Wanted, notices: list[Notice]) -> TargetFile:
+    """Return a file's targets: at least one."""
+    found = _read_zip(source, wanted, notices) if is_workbook(source) else None
+    found = found or _read_text(source, wanted, notices)
+    if not found.records:
+        raise InputError("the file holds no targets", "add some to it", Place(source.name))
+    return found
+
+
+def _read_zip(source: Source, wanted: Wanted, notices: list[Notice]) -> TargetFile:
+    from aosl.readers.targets.kml import unzip_kml
+
+    if document := unzip_kml(source):
+        return _read_text(document, wanted, notices)
+    return read_target_table(source, None, wanted, notices)
+
+
+def _read_text(source: Source, wanted: Wanted, notices: list[Notice]) -> TargetFile:
+    name = source.name
+    if source.data.startswith(b"\0\0\x27\x0a"):
+        raise InputError("shapefiles are not supported", "export it as GeoJSON", Place(name))
+    text = decode(source, notices)
+    start = text.lstrip()[:200]
+    if not start:
+        raise InputError("the file is empty", "check what was meant to write it", Place(name))
+    if re.match(r"(?i)<(!doctype )?html", start):
+        raise InputError("this is a web page", "download the data file itself", Place(name))
+    if start.startswith("<"):
+        from aosl.readers.targets.kml import read_kml
+
+        return read_kml(text, name, wanted, notices)
+    if re.match(r"\{|\[\s*[\[\]{]", start):
+        from aosl.readers.targets.geojson import read_json
+
+        return read_json(text, name, wanted, notices)
+    if is_wkt(text):
+        return read_wkt(text, name, wanted, notices)
+    station = None if wanted.outlines else read_qth(text, name)
+    return station or read_target_table(source, text, wanted, notices)

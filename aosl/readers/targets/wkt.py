@@ -1,0 +1,107 @@
+"""Well-known text, as a file of geometries or as one cell of a table."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from aosl.errors import InputError, Notice, Place
+from aosl.inputs.limits import MAX_NESTING
+from aosl.inputs.text import quote
+from aosl.readers.targets.features import Feature, Shapes, read_features
+from aosl.readers.targets.records import TargetFile, Wanted
+
+_START = (
+    r"(?i)(?:srid=(\d+); *)?"
+    r"(?:(?:multi)?(?:point|linestring|polygon)|geometrycollection) *(?:zm|z|m)?\s*(?:\(|empty)"
+)
+_LON_LAT_SYSTEMS = (None, "4326", "4979")
+
+
+def is_wkt(text: str) -> bool:
+    """Say whether text starts with a geometry, after any lines of comment."""
+    return re.match(_START, _without_comments(text[:10_000]).lstrip()) is not None
+
+
+def read_wkt(text: str, name: str, wanted: Wanted, notices: list[Notice]) -> TargetFile:
+    features = (
+        Feature({}, parse_wkt(geometry, Place(name, line)), Place(name, line))
+        for line, geometry in _geometries(_without_comments(text))
+    )
+    return read_features("WKT", features, wanted, name, notices)
+
+
+def _without_comments(text: str) -> str:
+    return re.sub(r"(?m)^ *#.*", "", text)
+
+
+def _geometries(text: str) -> Iterator[tuple[int, str]]:
+    """Yield each geometry and its first line. One ends with the line that closes its brackets."""
+    lines: list[str] = []
+    depth = 0
+    for number, line in enumerate(text.split("\n"), 1):
+        if lines or line.strip():
+            lines.append(line)
+            depth += line.count("(") - line.count(")")
+            if depth <= 0 and (")" in line or "empty" in line.lower()):
+                yield number - len(lines) + 1, " ".join(lines)
+                lines, depth = [], 0
+    if lines:
+        yield number - len(lines) + 1, " ".join(lines)
+
+
+def parse_wkt(text: str, place: Place) -> Shapes:
+    import shapely
+
+    text = text.strip().rstrip(";,")
+    start = re.match(_START, text)
+    if not start:
+        raise InputError(
+            f"{quote(text)} is not a WKT point or polygon",
+            "write it as POLYGON ((lon lat, lon lat, ...)) or POINT (lon lat)",
+            place,
+        )
+    if start[1] not in _LON_LAT_SYSTEMS:
+        raise InputError(
+            f"SRID {start[1]} is not longitude and latitude", "export it as EPSG:4326", place
+        )
+    if _depth(text) > MAX_NESTING:  # The parser below recurses without a bound.
+        cause = f"the nesting is deeper than the limit of {MAX_NESTING} levels"
+        raise InputError(cause, "check the brackets", place)
+    body = text.partition(";")[2] if start[1] else text
+    try:
+        with np.errstate(all="ignore"):  # What is not finite is refused with the coordinates.
+            # "fix" closes a ring that was left open. The strict reading then says what is wrong.
+            geometry = shapely.from_wkt(body, on_invalid="fix") or shapely.from_wkt(body)
+    except (shapely.errors.ShapelyError, NotImplementedError, UnicodeError) as error:
+        raise InputError(
+            f"this is not valid WKT: {quote(str(error).removeprefix('ParseException: '), 100)}",
+            "check the brackets, and that commas part the vertices and spaces their numbers",
+            place,
+        ) from error
+    shapes = Shapes([], [])
+    _add_geometry(geometry, shapes)
+    return shapes
+
+
+def _depth(text: str) -> int:
+    characters = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    brackets = characters[(characters == ord("(")) | (characters == ord(")"))]
+    return int(np.cumsum(np.where(brackets == ord("("), 1, -1)).max(initial=0))
+
+
+def _add_geometry(geometry: Any, shapes: Shapes) -> None:
+    import shapely
+
+    def positions(part: Any) -> Any:
+        return shapely.get_coordinates(part, include_z=part.has_z)
+
+    if geometry.is_empty:
+        return
+    if geometry.geom_type == "Point":
+        shapes.points.append(positions(geometry)[0])
+    elif geometry.geom_type == "Polygon":
+        shapes.polygons.append([positions(ring) for ring in shapely.get_rings(geometry)])
+    for member in getattr(geometry, "geoms", ()):
+        _add_geometry(member, shapes)
