@@ -1,0 +1,181 @@
+"""The fields of a track, for any rows of satellite, target and time."""
+
+from collections.abc import Callable, Collection, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aosl.arrays import Bools, Columns, Floats, Ints
+from aosl.model.targets import Link, Station
+from aosl.orbits.delayed import LIGHT_KM_S
+from aosl.pointing.blockage import obstructions
+from aosl.pointing.observers import Observers, View
+from aosl.pointing.whereabouts import groups, serving
+from aosl.scene import Scene
+from aosl.sky.ellipsoid import fixed_to_geodetic
+from aosl.sky.horizon import mask_elevation_deg
+from aosl.sky.refraction import Atmosphere, apparent_elevation_deg, atmosphere
+
+_NUDGE_S = 1e-3
+
+
+def look(
+    scene: Scene, satellite: int, target: int, time_s: Floats, fields: Collection[str]
+) -> Columns:
+    """Return fields of one pair at any times: NaN where there are no orbit data.
+
+    `has_access` and `azimuth_unwrapped_deg` belong to a pass, so only `track` has them.
+    """
+    pair = np.full(len(time_s), satellite), np.full(len(time_s), target)
+    return look_at_rows(Observers(scene), *pair, time_s, fields)[0]
+
+
+def look_at_rows(
+    observers: Observers, satellite: Ints, target: Ints, time_s: Floats, fields: Collection[str]
+) -> tuple[Columns, Bools]:
+    """Return the fields, and which rows have orbit data."""
+    given: Columns = {"time": time_s, "satellite": satellite, "target": target}
+    columns: Columns = {
+        name: np.full(len(time_s), None if name == "obstructed_by" else np.nan)
+        for name in fields
+        if name not in given
+    }
+    covered = np.zeros(len(time_s), bool)
+    for view in observers.views(satellite, target, time_s):
+        covered[view.rows] = True
+        readings = _Readings(observers.scene, view)
+        for name, column in columns.items():
+            column[view.rows] = _FIELDS[name](readings)
+    return given | columns, covered
+
+
+def ground_track_deg(scene: Scene, satellite: int, time_s: Floats) -> tuple[Floats, Floats]:
+    """Return the geodetic latitude and longitude beneath a satellite: NaN without orbit data."""
+    rows = serving(lambda _: scene.orbits[satellite].legs, np.zeros(len(time_s), np.int64), time_s)
+    lat_deg, lon_deg = np.full((2, len(time_s)), np.nan)
+    for center, part in rows.grouped(lambda leg: leg.center):
+        if center == "earth" or center not in {body.name for body in scene.request.bodies}:
+            position_km, _ = rows.take(part).states(scene.sky, "earth", "earth")
+            beneath_rad = fixed_to_geodetic(scene.sky.radii_km("earth"), position_km)[:2]
+            lat_deg[part], lon_deg[part] = np.degrees(beneath_rad)
+    return lat_deg, lon_deg
+
+
+class _Readings:
+    """What a view's geometry becomes once each target's own settings are applied."""
+
+    def __init__(self, scene: Scene, view: View) -> None:
+        self.scene, self.view, self.sight = scene, view, view.sight
+
+    @cached_property
+    def elevation_deg(self) -> Floats:
+        elevation_deg = self.sight.elevation_deg.copy()
+        for air, rows in self._airs():
+            elevation_deg[rows] = self._apparent_deg(air, rows, 0.0)
+        return elevation_deg
+
+    @property
+    def elevation_rate_deg_s(self) -> Floats:
+        rate_deg_s = self.sight.elevation_rate_deg_s
+        for air, rows in self._airs():
+            before, after = (self._apparent_deg(air, rows, dt) for dt in (-_NUDGE_S, _NUDGE_S))
+            rate_deg_s[rows] = (after - before) / (2 * _NUDGE_S)
+        return rate_deg_s
+
+    @cached_property
+    def mask_deg(self) -> Floats:
+        """The horizon in force: the mask or the minimum elevation, whichever is higher."""
+        horizon_deg = np.full(len(self.view.rows), np.nan)
+        for target, rows in self._targets:
+            if isinstance(target, Station):
+                if target.mask is not None:
+                    horizon_deg[rows] = mask_elevation_deg(
+                        target.mask, self.sight.azimuth_deg[rows]
+                    )
+                if target.min_elevation_deg is not None:
+                    horizon_deg[rows] = np.fmax(horizon_deg[rows], target.min_elevation_deg)
+        return horizon_deg
+
+    def shift_hz(self, *, uplink: bool) -> Floats:
+        """Return what to add to a carrier: the receiver follows Doppler, the sender undoes it."""
+        carrier_hz = np.full(len(self.view.rows), np.nan)
+        for target, rows in self._targets:
+            if carriers := target.uplink_hz if uplink else target.downlink_hz:
+                satellites, which = np.unique(self.view.satellite[rows], return_inverse=True)
+                carrier_hz[rows] = np.take([carriers.get(s, np.nan) for s in satellites], which)
+        shift_hz: Floats = carrier_hz * self.sight.range_rate_km_s / LIGHT_KM_S
+        return shift_hz if uplink else -shift_hz
+
+    @cached_property
+    def station_fixed_km(self) -> Floats:
+        return self.sight.observer_km * (1.0 if self.view.near is None else np.nan)
+
+    @cached_property
+    def station_icrf_km(self) -> Floats:
+        sky, body = self.scene.sky, self.sight.body
+        return sky.rotate(self.station_fixed_km, self.view.time_s, body, "GCRF")
+
+    @cached_property
+    def _targets(self) -> list[tuple[Station | Link, Ints]]:
+        found = ((self.scene.request.targets[i], rows) for i, rows in groups(self.view.target))
+        return [(target, rows) for target, rows in found if isinstance(target, Station | Link)]
+
+    def _airs(self) -> Iterator[tuple[Atmosphere, Ints]]:
+        for target, rows in self._targets:
+            if isinstance(target, Station) and target.weather:
+                yield atmosphere(target.weather), rows
+
+    def _apparent_deg(self, air: Atmosphere, rows: Ints, later_s: float) -> Floats:
+        elevation_deg, range_km = self.sight.elevation_deg[rows], self.sight.range_km[rows]
+        if later_s:
+            elevation_deg += later_s * self.sight.elevation_rate_deg_s[rows]
+            range_km += later_s * self.sight.range_rate_km_s[rows]
+        return apparent_elevation_deg(air, elevation_deg, range_km)
+
+
+_Field = Callable[[_Readings], NDArray[Any]]
+
+
+def _components(name: str, axes: str, vector: Callable[[_Readings], Floats]) -> dict[str, _Field]:
+    def component(axis: int) -> _Field:
+        return lambda readings: np.asarray(vector(readings)[axis])
+
+    return {name.format(label): component(axis) for axis, label in enumerate(axes.split())}
+
+
+def _south_east_zenith(local: Floats) -> Floats:
+    return np.array([-local[1], local[0], local[2]])
+
+
+def _north_east_down(local: Floats) -> Floats:
+    return np.array([local[1], local[0], -local[2]])
+
+
+_FIELDS: dict[str, _Field] = {
+    "azimuth_deg": lambda r: r.sight.azimuth_deg,
+    "elevation_deg": lambda r: r.elevation_deg,
+    "range_km": lambda r: r.sight.range_km,
+    "azimuth_rate_deg_s": lambda r: r.sight.azimuth_rate_deg_s,
+    "elevation_rate_deg_s": lambda r: r.elevation_rate_deg_s,
+    "range_rate_km_s": lambda r: r.sight.range_rate_km_s,
+    "downlink_doppler_hz": lambda r: r.shift_hz(uplink=False),
+    "uplink_correction_hz": lambda r: r.shift_hz(uplink=True),
+    "light_time_s": lambda r: r.sight.range_km / LIGHT_KM_S,
+    "mask_deg": lambda r: r.mask_deg,
+    "elevation_above_mask_deg": lambda r: r.elevation_deg - r.mask_deg,
+    "obstructed_by": lambda r: obstructions(r.scene, r.view),
+    **_components("{}_km", "south east zenith", lambda r: _south_east_zenith(r.sight.local_km)),
+    **_components(
+        "{}_rate_km_s", "south east zenith", lambda r: _south_east_zenith(r.sight.local_km_s)
+    ),
+    **_components("unit_{}", "x y z", lambda r: r.sight.direction(r.sight.line_km)),
+    **_components(
+        "unit_{}",
+        "north east down",
+        lambda r: r.sight.direction(_north_east_down(r.sight.local_km)),
+    ),
+    **_components("station_fixed_{}_km", "x y z", lambda r: r.station_fixed_km),
+    **_components("station_icrf_{}_km", "x y z", lambda r: r.station_icrf_km),
+}

@@ -1,0 +1,106 @@
+"""Who looks at what: rows of (satellite, target, time) sorted into views from one body."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from aosl.arrays import Floats, Ints, dot
+from aosl.model.targets import Link, Station
+from aosl.orbits.delayed import delayed_legs
+from aosl.orbits.leg import Leg
+from aosl.pointing.sight import Sight
+from aosl.pointing.whereabouts import Serving, groups, serving
+from aosl.scene import Scene
+from aosl.sky.ellipsoid import fixed_to_geodetic, geodetic_to_fixed_km, local_axes
+
+_NUDGE_S = 0.01
+
+
+class View(NamedTuple):
+    """Some of the rows asked for. `near` is None when the observers are stations."""
+
+    rows: Ints
+    satellite: Ints
+    target: Ints
+    near: Serving | None
+    far: Serving
+    sight: Sight
+
+    @property
+    def time_s(self) -> Floats:
+        return self.far.time_s
+
+
+class Observers:
+    """The stations and links of a scene. Other targets, and times without data, give no view."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene, targets = scene, scene.request.targets
+        self._far_end = np.array([t.to if isinstance(t, Link) else -1 for t in targets], np.int64)
+        # Stations on one body see the same positions, unless light time sets one apart.
+        leaders: dict[str | int, int] = {}
+        self._leader = np.full(len(targets), -1)
+        self._coordinates = np.zeros((3, len(targets)))
+        for index, target in enumerate(targets):
+            if isinstance(target, Station):
+                alike = target.body if target.light_time == "none" else index
+                self._leader[index] = leaders.setdefault(alike, index)
+                self._coordinates[:, index] = target.lat_deg, target.lon_deg, target.alt_m
+
+    def views(self, satellite: Ints, target: Ints, time_s: Floats) -> Iterator[View]:
+        for leader, rows in groups(self._leader[target]):
+            station = self.scene.request.targets[leader]
+            if leader >= 0 and isinstance(station, Station):
+                far = serving(partial(self._seen_legs, station), satellite[rows], time_s[rows])
+                rows, far = rows[far.covered], far.take(np.flatnonzero(far.covered))
+                sight = self._from_stations(station.body, target[rows], far)
+                yield View(rows, satellite[rows], target[rows], None, far, sight)
+        links = np.flatnonzero(self._far_end[target] >= 0)
+        far = serving(self.legs, self._far_end[target[links]], time_s[links])
+        links, far = links[far.covered], far.take(np.flatnonzero(far.covered))
+        near = serving(self.legs, satellite[links], time_s[links])
+        for body, part in near.grouped(lambda leg: leg.center):
+            ends, rows = (near.take(part), far.take(part)), links[part]
+            yield View(rows, satellite[rows], target[rows], *ends, self._from_orbit(body, *ends))
+
+    def legs(self, satellite: int) -> Sequence[Leg]:
+        return self.scene.orbits[satellite].legs
+
+    def sites(self, body: str, target: Ints) -> tuple[Floats, Floats]:
+        """Return the places (3, n) of stations on a body, and their east, north and up."""
+        lat_rad, lon_rad = np.radians(self._coordinates[:2])
+        radii_km, alt_km = self.scene.sky.radii_km(body), self._coordinates[2] / 1000
+        site_km = geodetic_to_fixed_km(radii_km, lat_rad, lon_rad, alt_km)
+        return site_km.take(target, axis=1), np.take(local_axes(lat_rad, lon_rad), target, axis=2)
+
+    def _seen_legs(self, station: Station, satellite: int) -> Sequence[Leg]:
+        if station.light_time == "none":
+            return self.legs(satellite)
+        return delayed_legs(self.scene.sky, self.scene.orbits[satellite].wide_legs, station)
+
+    def _fixed_states(self, body: str, rows: Serving) -> tuple[Floats, Floats]:
+        position_km, velocity_km_s = rows.states(self.scene.sky, body, body)
+        return position_km, velocity_km_s - self.scene.sky.spin_velocity_km_s(body, position_km)
+
+    def _from_stations(self, body: str, target: Ints, far: Serving) -> Sight:
+        site_km, axes = self.sites(body, target)
+        position_km, velocity_km_s = self._fixed_states(body, far)
+        return Sight(body, site_km, axes, position_km - site_km, velocity_km_s)
+
+    def _from_orbit(self, body: str, near: Serving, far: Serving) -> Sight:
+        """A satellite's horizon is that of the point beneath it, and turns as it flies."""
+        (near_km, near_km_s), (far_km, far_km_s) = (
+            self._fixed_states(body, e) for e in (near, far)
+        )
+        earlier, axes, later = (
+            np.array(local_axes(*fixed_to_geodetic(self.scene.sky.radii_km(body), place_km)[:2]))
+            for place_km in (near_km + near_km_s * dt_s for dt_s in (-_NUDGE_S, 0.0, _NUDGE_S))
+        )
+        sight = Sight(body, near_km, axes, far_km - near_km, far_km_s - near_km_s)
+        turning = np.array([dot(axis, sight.line_km) for axis in later - earlier]) / (2 * _NUDGE_S)
+        # Turning cannot change the range; what differencing leaves along the line is error.
+        along = sight.direction(sight.local_km)
+        sight.local_km_s += turning - along * dot(along, turning)
+        return sight

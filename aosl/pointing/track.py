@@ -1,0 +1,168 @@
+"""Pointing tables: windows in, samples out, in time order and in bounded memory."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+import numpy as np
+
+from aosl.arrays import Bools, Columns, Floats, Ints
+from aosl.errors import InputError
+from aosl.model.request import Request
+from aosl.model.targets import Link, Station
+from aosl.pointing.extras import peak_or_middle_s
+from aosl.pointing.look import look_at_rows
+from aosl.pointing.observers import Observers
+from aosl.pointing.passes import NEVER_MS, Passes, Samples
+from aosl.pointing.unwrap import unwrapped_deg
+from aosl.scene import Scene
+
+_SLAB_ROWS = 32768
+
+
+def track_samples(
+    scene: Scene,
+    windows: Iterable[Columns],
+    *,
+    step_s: float,
+    whole_span: bool,
+    fields: Collection[str],
+    max_rows: int | None = None,
+) -> Iterator[Columns]:
+    """Yield at least one chunk of samples, from chunks of windows in AOS order.
+
+    Samples fall on the span's start plus whole steps. A pass that holds no such instant gets one
+    sample, at its peak. Instants without orbit data get none.
+    """
+    tracker = _Tracker(scene, step_s, whole_span, fields, max_rows)
+    if not whole_span or "has_access" in fields:
+        for chunk in windows:
+            if len(chunk["aos"]):
+                tracker.add_windows(chunk)
+                yield from tracker.slabs(before_ms=int(_ms(chunk["aos"]).max()))
+    yield from tracker.slabs(NEVER_MS)
+    yield tracker.empty_slab()
+
+
+class _Tracker:
+    def __init__(
+        self,
+        scene: Scene,
+        step_s: float,
+        whole_span: bool,
+        fields: Collection[str],
+        max_rows: int | None,
+    ) -> None:
+        request = scene.request
+        self._pointable = np.array([isinstance(t, Station | Link) for t in request.targets], bool)
+        if not self._pointable.any():
+            raise InputError(
+                "a track needs a station or a link to look from, and there is none",
+                "add a station, as in --station 40.43,-4.25,830",
+            )
+        self._observers, self._fields = Observers(scene), fields
+        self._whole_span, self._max_rows, self._rows = whole_span, max_rows, 0
+        self._start_ms, end_ms = _ms(np.array([request.start_s, request.end_s])).tolist()
+        self._step_ms = min(max(round(step_s * 1000), 1), end_ms - self._start_ms + 1)
+        self._satellite_rank, self._target_rank = _ranks(request)
+        self._passes = self._windows = Passes(self._step_ms)
+        if whole_span:
+            self._windows = Passes(self._step_ms)
+            satellites, targets = _pairs(scene)
+            self._count_rows(
+                sum(map(len, satellites)) * ((end_ms - self._start_ms) // self._step_ms)
+            )
+            satellite = np.concatenate(satellites)
+            ends_ms = np.full((len(satellite), 2), [self._start_ms, end_ms]).T
+            self._passes.add(satellite, np.repeat(targets, list(map(len, satellites))), *ends_ms)
+
+    def add_windows(self, chunk: Columns) -> None:
+        aos_ms, los_ms = _ms(chunk["aos"]), _ms(chunk["los"])
+        first_ms = aos_ms + (self._start_ms - aos_ms) % self._step_ms
+        keep = self._pointable[chunk["target"]]
+        if not self._whole_span:
+            first_ms = np.where(first_ms > los_ms, _ms(peak_or_middle_s(chunk)), first_ms)
+            self._count_rows(int(((los_ms - first_ms) // self._step_ms + 1)[keep].sum()))
+        self._windows.add(
+            *(c[keep] for c in (chunk["satellite"], chunk["target"], first_ms, los_ms))
+        )
+
+    def slabs(self, before_ms: int) -> Iterator[Columns]:
+        while (end_ms := self._passes.slab_end_ms(before_ms, _SLAB_ROWS)) is not None:
+            yield self._columns(self._passes.take(end_ms), end_ms)
+
+    def empty_slab(self) -> Columns:
+        return self._columns(self._passes.take(-NEVER_MS), -NEVER_MS)
+
+    def _count_rows(self, rows: int) -> None:
+        self._rows += rows
+        if self._max_rows is not None and self._rows > self._max_rows:
+            raise InputError(
+                f"the track would have at least {self._rows:,} rows, "
+                f"and the limit is {self._max_rows:,}",
+                "use a longer --step, a shorter span, or fewer satellites and stations",
+            )
+
+    def _columns(self, samples: Samples, end_ms: int) -> Columns:
+        own_fields = {"has_access", "azimuth_unwrapped_deg"}
+        columns, covered = look_at_rows(
+            self._observers,
+            samples.satellite,
+            samples.target,
+            samples.time_ms / 1000,
+            {*self._fields, "azimuth_deg"} - own_fields,
+        )
+        if not covered.all():
+            samples = Samples(*(column[covered] for column in samples))
+            columns = {name: column[covered] for name, column in columns.items()}
+        if "has_access" in self._fields:
+            columns["has_access"] = self._has_access(samples, end_ms)
+        if "azimuth_unwrapped_deg" in self._fields:
+            columns["azimuth_unwrapped_deg"] = self._unwrapped_deg(samples, columns)
+        pair = self._satellite_rank[samples.satellite] * len(self._target_rank)
+        order = np.lexsort((pair + self._target_rank[samples.target], samples.time_ms))
+        return {name: column[order] for name, column in columns.items()}
+
+    def _has_access(self, samples: Samples, end_ms: int) -> Bools:
+        if not self._whole_span:
+            return np.ones(len(samples.owner), bool)
+
+        def keys(rows: Samples) -> Ints:
+            steps = (rows.time_ms - self._start_ms) // self._step_ms
+            key: Ints = steps * len(self._satellite_rank) + rows.satellite
+            key = key * len(self._target_rank) + rows.target
+            return key
+
+        return np.isin(keys(samples), keys(self._windows.take(end_ms)))
+
+    def _unwrapped_deg(self, samples: Samples, columns: Columns) -> Floats:
+        def azimuth_at(rows: Ints, time_s: Floats) -> Floats:
+            pairs = samples.satellite[rows], samples.target[rows]
+            return look_at_rows(self._observers, *pairs, time_s, ["azimuth_deg"])[0]["azimuth_deg"]
+
+        return unwrapped_deg(
+            azimuth_at, samples.owner, columns["time"], columns["azimuth_deg"], self._passes.memory
+        )
+
+
+def _ms(time_s: Floats) -> Ints:
+    return np.rint(time_s * 1000).astype(np.int64)
+
+
+def _pairs(scene: Scene) -> tuple[list[Ints], list[int]]:
+    """Return the satellites that each station or link looks at or from, and those targets."""
+    selected = np.flatnonzero([satellite.selected for satellite in scene.request.satellites])
+    watched = {
+        index: np.array(target.sources, np.int64) if isinstance(target, Link) else selected
+        for index, target in enumerate(scene.request.targets)
+        if isinstance(target, Station | Link)
+    }
+    return list(watched.values()), list(watched)
+
+
+def _ranks(request: Request) -> tuple[Ints, Ints]:
+    """Return each satellite's and each target's place in the order of a report."""
+    satellites = [(s.name, s.norad_id or -1) for s in request.satellites]
+    targets = [(target.name, 0) for target in request.targets]
+    satellite_rank, target_rank = (
+        np.argsort(sorted(range(len(keys)), key=keys.__getitem__)) for keys in (satellites, targets)
+    )
+    return satellite_rank, target_rank
