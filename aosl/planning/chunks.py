@@ -1,10 +1,10 @@
-"""Joining and cutting columns."""
+"""Joining, cutting and timing chunks of rows."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from aosl.arrays import Bools, Columns, Ints
+from aosl.arrays import Bools, Columns, Floats, Ints
 
 
 def row_count(chunk: Columns) -> int:
@@ -43,3 +43,8 @@ def pages(chunks: Iterable[Columns], size: int) -> Iterator[Columns]:
             held = [take(joined, slice(cut, None))]
     if count:
         yield concatenate(held)
+
+
+def elapsed_ms(time_s: Floats, since_s: float) -> Ints:
+    """Return whole milliseconds, between the two times as a report prints them."""
+    return np.rint(time_s * 1000).astype(np.int64) - round(since_s * 1000)

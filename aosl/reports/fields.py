@@ -14,8 +14,7 @@ Format: TypeAlias = Literal["table", "csv", "json", "jsonl", "ics", "html"]
 class Field(NamedTuple):
     """Data files round to `decimals`, and whatever people read to `shown_decimals`.
 
-    A heading breaks at its newline. A `spare` field is one that the user did not ask for, and
-    that a table leaves out when it is short of room.
+    A heading breaks at its newline. A table never leaves out a field that was `asked` for.
     """
 
     name: str
@@ -23,7 +22,7 @@ class Field(NamedTuple):
     heading: str
     decimals: int = 0
     shown_decimals: int = 0
-    spare: bool = False
+    asked: bool = True
 
 
 class Catalogue(NamedTuple):
@@ -35,7 +34,7 @@ class Catalogue(NamedTuple):
     fields: Mapping[str, Field]
     defaults: tuple[str, ...]
     shown: tuple[str, ...]  # The defaults of tables, pages and calendars.
-    spare: tuple[str, ...] = ()
+    spare: tuple[str, ...]  # Those of them that a table holds only if it has room, best first.
 
 
 def _by_name(*fields: Field) -> dict[str, Field]:
@@ -82,7 +81,7 @@ WINDOWS = Catalogue(
     _WINDOW | _WINDOW_ON_REQUEST,
     defaults=tuple(_WINDOW),
     shown=tuple(name for name in _WINDOW if not name.endswith("_clipped")),
-    spare=("max_elevation_time", "max_elevation_azimuth_deg", "target_kind", "norad_id"),
+    spare=("target_kind", "max_elevation_time", "max_elevation_azimuth_deg", "norad_id"),
 )
 
 SCHEDULE = WINDOWS._replace(
@@ -221,4 +220,4 @@ def _default_fields(catalogue: Catalogue, request: Request, format: Format) -> l
     shared = any(isinstance(radio, Station) and radio.antennas > 1 for radio in radios)
     if for_people and shared and "antenna" in catalogue.fields:
         names.append("antenna")
-    return [catalogue.fields[name]._replace(spare=name in catalogue.spare) for name in names]
+    return [catalogue.fields[name]._replace(asked=False) for name in names]
