@@ -27,7 +27,7 @@ _SEXAGESIMAL = (
 def parse_angle_deg(
     value: str | float, *, what: str, place: Place | None, kind: AngleKind = "plain"
 ) -> float:
-    """Return degrees, of any size. A right ascension in several parts is in hours, unless marked."""
+    """Return degrees. A right ascension in several parts is in hours, unless marked otherwise."""
     if not isinstance(value, str) or _is_plain(value):
         return parse_number(value, what=what, place=place)
     text = " ".join(plain_characters(value).lower().lstrip("'").split())

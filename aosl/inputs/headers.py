@@ -11,10 +11,11 @@ Spellings: TypeAlias = Mapping[str, Sequence[str]]
 """For each key, the other headers that mean it, best first."""
 
 _LONGEST_HEADER = 80
-_PLAIN_REMARKS = frozenset(
-    "in decimal wgs wgs84 84 geodetic above mean sea level ellipsoid msl amsl asl hae "
-    "n north e east positive utc utcg z iso 8601 iso8601".split()
-)
+_PLAIN_REMARKS = frozenset((
+    "in", "decimal", "wgs", "wgs84", "84", "geodetic", "above", "mean", "sea", "level",
+    "ellipsoid", "msl", "amsl", "asl", "hae", "n", "north", "e", "east", "positive",
+    "utc", "utcg", "z", "iso", "8601", "iso8601",
+))  # fmt: skip
 _REVERSED = {"w": "W", "west": "W", "s": "S", "south": "S"}
 _CLOCKS = frozenset(("tai", "tt", "tdt", "tdb", "et", "gps"))
 

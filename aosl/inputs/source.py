@@ -45,7 +45,7 @@ def read_source(
     notices: list[Notice],
     verify: Callable[[Source], object] | None = None,
 ) -> Source:
-    """Read a path (relative to `base`), `-`, a URL or `celestrak:...`, named by the user at `place`.
+    """Read a path (relative to `base`), `-`, a URL or `celestrak:...`, as named at `place`.
 
     A download enters the cache only if `verify` raises no InputError on it.
     """

@@ -53,7 +53,7 @@ class Table(NamedTuple):
         """Return a column that must be full, in the unit of its key."""
         unit, written = unit_of(key), self.headings[key].unit
         try:
-            values = np.array(self.columns[key], float)
+            values: Floats = np.array(self.columns[key], float)
             if np.isfinite(values).all():
                 return values * ((unit and written and conversion(written, unit)) or 1.0)
         except ValueError:

@@ -44,7 +44,7 @@ _DURATION_UNITS_S = {
 
 
 class Reading(NamedTuple):
-    """What a clock showed. `second` reaches 60 in a leap second; `offset_s` is its zone, if said."""
+    """What a clock showed, and its zone if stated. `second` reaches 60 in a leap second."""
 
     date: date
     minute_of_day: int

@@ -18,7 +18,7 @@ _SCALES: dict[str, Scale] = {
 _ISO = re.compile(r"(\d{4}-[\d-]{3,5})[T ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d*)?)Z?")
 
 
-def time_scale(name: str, place: Place) -> Scale:
+def time_scale(name: str, place: Place | None) -> Scale:
     if scale := _SCALES.get(name.upper()):
         return scale
     raise InputError(
@@ -28,7 +28,9 @@ def time_scale(name: str, place: Place) -> Scale:
     )
 
 
-def clock_reading(text: str, place: Place, *, day_first: bool | None = None) -> tuple[int, float]:
+def clock_reading(
+    text: str, place: Place | None = None, *, day_first: bool | None = None
+) -> tuple[int, float]:
     """Return the day number and the second of that day. Without an offset there is no zone."""
     if (iso := _ISO.fullmatch(text)) and (day := _day(iso[1])) is not None:
         return day, int(iso[2]) * 3600 + int(iso[3]) * 60 + float(iso[4])

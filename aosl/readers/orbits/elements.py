@@ -1,16 +1,50 @@
 """What the readers of element sets share: their limits, and how a bad record is treated."""
 
-import math
+from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple
 
+import numpy as np
+
+from aosl.arrays import Floats
 from aosl.errors import InputError, Notice, Place
 from aosl.model.satellites import ElementSet, Satellite
 
-_ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _OTHER_THEORIES = {"4": "SGP4-XP", "5": "SDP8", "6": "SP"}
+_RANGES = {
+    "mean motion": (1e-6, 100.0),
+    "eccentricity": (0.0, 0.9999999),
+    "inclination": (0.0, 180.0),
+    "right ascension of the node": (-360.0, 360.0),
+    "argument of perigee": (-360.0, 360.0),
+    "mean anomaly": (-360.0, 360.0),
+    "drag term": (-1e10, 1e10),
+}
 
 
 class BadRecord(ValueError):
     """Why one record cannot be used."""
+
+
+class Fault(NamedTuple):
+    cause: str
+    place: Place
+    name: str
+
+
+class Batch(NamedTuple):
+    """Element sets as columns. `values` is (9, n), in the order of ElementSet's numbers.
+
+    Rows with an entry in `faults` hold nothing of use.
+    """
+
+    names: Sequence[str]
+    numbers: Sequence[int | None]
+    designators: Sequence[str | None]
+    values: Floats
+    places: Sequence[Place]
+    faults: dict[int, Fault]
 
 
 class Catalogue:
@@ -18,25 +52,24 @@ class Catalogue:
 
     def __init__(self, notices: list[Notice]) -> None:
         self.notices = notices
+        self.faults: list[Fault] = []
         self._satellites: list[Satellite] = []
-        self._faults: list[tuple[str, Place, str]] = []
 
-    def __len__(self) -> int:
-        """Count the records met so far, good and bad."""
-        return len(self._satellites) + len(self._faults)
-
-    def add(self, name: str, number: int | None, designator: str, elements: ElementSet) -> None:
-        _check_ranges(elements)
-        self._satellites.append(Satellite(name, number, designator or None, (elements,)))
-
-    def skip(self, cause: str, place: Place, name: str) -> None:
-        self._faults.append((cause, place, name))
+    def add(self, batch: Batch) -> None:
+        faults = _range_faults(batch) | batch.faults
+        self.faults += [faults[row] for row in sorted(faults)]
+        is_good = np.ones(len(batch.names), bool)
+        is_good[list(faults)] = False
+        *reals, revolutions = batch.values.tolist()
+        sets = map(ElementSet, *reals, map(int, revolutions), batch.places)
+        satellites = map(Satellite, batch.names, batch.numbers, batch.designators, zip(sets))
+        self._satellites += compress(satellites, is_good.tolist())
 
     def finish(self) -> list[Satellite]:
-        if self._faults and not self._satellites:
-            cause, place, _ = self._faults[0]
+        if self.faults and not self._satellites:
+            cause, place, _ = self.faults[0]
             raise InputError(cause, "get SGP4 elements afresh, or give an ephemeris", place)
-        for cause, place, name in self._faults:
+        for cause, place, name in self.faults:
             message = f"{place}: skipped {name or 'a record'}, as {cause}"
             self.notices.append(Notice("skipped_record", message, satellite=name or None))
         return self._satellites
@@ -46,8 +79,8 @@ def catalogue_number(text: str) -> int:
     """Return the number in "00005" or in the Alpha-5 "A0000"."""
     if text.isdecimal() and len(text) <= 9:
         return int(text)
-    if len(text) == 5 and text[0].upper() in _ALPHA_5 and text[1:].isdecimal():
-        return (10 + _ALPHA_5.index(text[0].upper())) * 10_000 + int(text[1:])
+    if len(text) == 5 and text[0].upper() in ALPHA_5 and text[1:].isdecimal():
+        return (10 + ALPHA_5.index(text[0].upper())) * 10_000 + int(text[1:])
     raise BadRecord("the catalogue number is neither up to nine digits nor Alpha-5")
 
 
@@ -56,16 +89,10 @@ def check_ephemeris_type(code: str) -> None:
         raise BadRecord(f"ephemeris type {code} means {_OTHER_THEORIES[code]} elements, not SGP4")
 
 
-def _check_ranges(elements: ElementSet) -> None:
-    """Refuse values that describe no orbit. The comparisons are written to fail on NaN."""
-    _, motion, eccentricity, inclination, raan, argp, anomaly, bstar, _, _ = elements
-    if not 0 < motion < 100:
-        raise BadRecord(f"the mean motion, {motion:g} revolutions a day, is impossible")
-    if not 0 <= eccentricity < 1:
-        raise BadRecord(f"the eccentricity, {eccentricity:g}, is not from 0 to below 1")
-    if not 0 <= inclination <= 180:
-        raise BadRecord(f"the inclination, {inclination:g}, is not from 0 to 180 degrees")
-    if not (-360 <= raan <= 360 and -360 <= argp <= 360 and -360 <= anomaly <= 360):
-        raise BadRecord("the node, perigee or mean anomaly is not within 360 degrees")
-    if not math.isfinite(bstar):
-        raise BadRecord("the drag term is not a finite number")
+def _range_faults(batch: Batch) -> dict[int, Fault]:
+    faults = {}
+    for (what, (low, high)), values in zip(_RANGES.items(), batch.values[1:8], strict=True):
+        for row in np.flatnonzero(~((low <= values) & (values <= high))).tolist():
+            cause = f"the {what}, {values[row]:g}, is not between {low:g} and {high:g}"
+            faults[row] = Fault(cause, batch.places[row], batch.names[row])
+    return faults

@@ -33,11 +33,10 @@ class _Header:
             label, _, value = line.partition(":")
             entry = value.partition("{")[0].strip(), Place(source, number)
             self._entries[" ".join(label.split()).lower()] = entry
-        names = re.findall(r"(?ms)^\s*JD(TDB|CT|TT|UT)\b([^*]*)", "\n".join(lines[-15:]))
+        names = re.findall(r"(?m)^JD(TDB|CT|TT|UT)\b([^*]*)", "\n".join(lines[-15:]))
         self.scale = _SCALES[names[-1][0]] if names else None
-        self.columns: list[str] = (
-            re.split(r"\s*,\s*|\s+(?=V?[XYZ]\b|LT\b)", names[-1][1]) if names else []
-        )
+        titles = re.sub(r"Calendar Date \(.*?\)|,", " ", names[-1][1]) if names else ""
+        self.columns = titles.split()  # Those after the two dates.
 
     def get(self, label: str, default: str | None = None) -> tuple[str, Place]:
         if label in self._entries:
@@ -134,7 +133,8 @@ def _records(lines: list[str], first: int) -> Iterator[tuple[int, str]]:
 
 def _cells(record: str, columns: list[str], names: list[str]) -> list[str]:
     if "," in record:
-        row = dict(zip(columns, record.split(",")[:-1], strict=False))
+        cells = record.strip().removesuffix(",").split(",")[2:]
+        row = dict(zip(columns, cells, strict=True)) if len(cells) == len(columns) else {}
         return [row[name] for name in names if name in row]
     below_date = [line for line in record.split("\n")[1:] if line]
     rows = [re.findall(_NUMBER, line) for line in below_date[: len(names) // 3]]

@@ -4,6 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from aosl.inputs.text import clean_name
+
+_DESIGNATOR = re.compile(r"(\d{4})-?(\d{3})-?([A-Z]{1,3})")
+
 
 class KvnLine(NamedTuple):
     """A line without "=" has no keyword, and is all value."""
@@ -25,8 +29,8 @@ def kvn_lines(text: str) -> Iterator[KvnLine]:
                 yield KvnLine(number, "", line)
 
 
-def designator(object_id: str) -> str:
+def designator(object_id: str) -> str | None:
     """Return an OBJECT_ID, spelt as 1998-067A if it is an international designator."""
-    if parts := re.fullmatch(r"(\d{4})-?(\d{3})-?([A-Za-z]{1,3})", object_id):
-        return f"{parts[1]}-{parts[2]}{parts[3].upper()}"
-    return "" if object_id.upper() in ("UNKNOWN", "N/A", "NONE") else object_id
+    if parts := _DESIGNATOR.fullmatch(object_id.upper()):
+        return f"{parts[1]}-{parts[2]}{parts[3]}"
+    return None if object_id.upper() in ("", "UNKNOWN", "N/A", "NONE") else clean_name(object_id)

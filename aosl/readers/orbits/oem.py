@@ -118,9 +118,9 @@ def read_oem(segments: Iterable[Segment], source: Source, notices: list[Notice])
             segment.time_s("USEABLE_STOP_TIME", scale, math.inf),
         )
         tables = state_tables(states, center, frame, notices, usable_s=usable_s)
-        object_id = designator(clean_name(segment.text("OBJECT_ID")))
+        object_id = designator(segment.text("OBJECT_ID"))
         name = clean_name(segment.text("OBJECT_NAME")) or object_id or source.stem
-        satellites.append(Satellite(name, None, object_id or None, tuple(tables)))
+        satellites.append(Satellite(name, None, object_id, tuple(tables)))
         sign_of_cut = _sign_of_cut(segment, scale, states)
     if sign_of_cut:
         notices.append(cut_off(source.name, sign_of_cut))

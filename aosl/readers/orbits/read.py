@@ -43,11 +43,9 @@ def _verify(source: Source) -> None:
     notices: list[Notice] = []
     read_orbits(source, notices=notices)
     last_line = Place(source.name, source.data.count(b"\n") + 1)
-    line_before = Place(source.name, source.data.count(b"\n"))
-    for code, message, *_ in notices:
-        if code in ("skipped_record", "checksum") and not source.data.endswith(b"\n"):
-            if message.startswith((f"{last_line}:", f"{line_before}:")):
-                raise InputError("its last record is cut off", "get it again", last_line)
+    for notice in notices:
+        if notice.code == "truncated" or notice.message.startswith(f"{last_line}:"):
+            raise InputError("it is cut off", "get it again", last_line)
 
 
 def read_orbits(
@@ -95,8 +93,9 @@ def _check_stated(found: OrbitFile, frame: str | None, center: str | None) -> No
     from aosl.sky.bodies import body_name
 
     for record in (record for satellite in found.satellites for record in satellite.records):
-        is_table = isinstance(record, StateTable)
-        own_frame, own_center = (record.frame, record.center) if is_table else ("TEME", "earth")
+        own_frame, own_center = "TEME", "earth"
+        if isinstance(record, StateTable):
+            own_frame, own_center = record.frame, record.center
         if (center and body_name(center) != own_center) or (
             frame and table_frame(frame, own_center, record.place) != own_frame
         ):
@@ -144,7 +143,7 @@ def _read_markup(source: Source, text: str, notices: list[Notice]) -> OrbitFile 
 
 def _read_json(source: Source, text: str, notices: list[Notice]) -> OrbitFile:
     from aosl.inputs.markup import parse_json
-    from aosl.readers.orbits import omm
+    from aosl.readers.orbits import omm, omm_records
 
     document = parse_json(text, source.name)
     # The Horizons API wraps its text in JSON.
@@ -152,18 +151,18 @@ def _read_json(source: Source, text: str, notices: list[Notice]) -> OrbitFile:
         if found := _read_lines(source, result, notices):
             return found
         raise _unrecognised(source, result)
-    if not (records := omm.json_records(document, text, source.name)):
+    if not (records := omm_records.json_records(document, text, source.name)):
         raise _unrecognised(source, text)
-    kind = "OMM JSON" if any("EPOCH" in fields for fields, _ in records) else "TLE JSON"
+    kind = "OMM JSON" if "MEAN_MOTION" in records.columns else "TLE JSON"
     return OrbitFile(source.name, kind, omm.read_records(records, notices))
 
 
 def _read_xml(source: Source, text: str, notices: list[Notice]) -> OrbitFile:
     from aosl.inputs.markup import parse_xml
-    from aosl.readers.orbits import oem, omm
+    from aosl.readers.orbits import oem, omm, omm_records
 
     root = parse_xml(text, source.name)
-    elements = omm.read_records(omm.xml_records(root, source.name), notices)
+    elements = omm.read_records(omm_records.xml_records(root, source.name), notices)
     ephemerides = oem.read_oem(oem.xml_segments(root, source.name), source, notices)
     return OrbitFile(
         source.name, "OEM XML" if root.find("oem") else "OMM XML", elements + ephemerides
@@ -195,10 +194,10 @@ def _read_lines(source: Source, text: str, notices: list[Notice]) -> OrbitFile |
 
 
 def _read_kvn(message_type: str, source: Source, text: str, notices: list[Notice]) -> OrbitFile:
-    from aosl.readers.orbits import oem, omm
+    from aosl.readers.orbits import oem, omm, omm_records
 
     if message_type == "OMM":
-        satellites = omm.read_records(omm.kvn_records(text, source.name), notices)
+        satellites = omm.read_records(omm_records.kvn_records(text, source.name), notices)
     elif message_type == "OEM":
         satellites = oem.read_oem(oem.kvn_segments(text, source.name), source, notices)
     else:
@@ -210,15 +209,15 @@ def _read_kvn(message_type: str, source: Source, text: str, notices: list[Notice
 def _read_table(
     source: Source, text: str | None, frame: str | None, center: str | None, notices: list[Notice]
 ) -> OrbitFile | None:
-    from aosl.readers.orbits import omm, state_table
+    from aosl.readers.orbits import omm, omm_records, state_table
 
     container = "xlsx" if text is None else "CSV"
     if text is None or re.search(r"(?i)mean.?motion|(line|tle).?1", text[:_HEAD_LENGTH]):
         own_notices: list[Notice] = []
-        table = find_table(source, text, omm.FIELDS, own_notices, skip_bad_rows=True)
+        table = find_table(source, text, omm_records.FIELDS, own_notices, skip_bad_rows=True)
         if table and {"MEAN_MOTION", "TLE_LINE1"} & set(table.keys):
             notices += own_notices
-            satellites = omm.read_records(omm.table_records(table), notices)
+            satellites = omm.read_records(omm_records.table_records(table), notices)
             return OrbitFile(source.name, f"OMM {container}", satellites, table.ignored)
     table = find_table(source, text, state_table.COLUMNS, notices)
     if table and {"x_km", "y_km", "z_km"} & set(table.keys):

@@ -1,11 +1,190 @@
-"""Spacecraft trajectories in SPICE SPK kernels, sampled into tables once the span is known."""
+"""Trajectories in SPICE SPK kernels, sampled into tables once the span is known.
 
-from collections.abc import Iterable
+Segments are evaluated straight from the file, so SPICE's pool of loaded kernels is left alone.
+"""
 
-from aosl.model.satellites import Satellite
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
+
+import numpy as np
+
+from aosl.arrays import Floats, norm
+from aosl.errors import InputError, Place, import_extra
+from aosl.inputs.source import Source
+from aosl.model.satellites import OrbitRecord, Satellite, StateTable, TableFrame
+from aosl.readers.orbits.sampling import sample_runs
+from aosl.sky.bodies import body_name
+from aosl.timescales import DAY_S, TT_MINUS_TAI_S, tdb_minus_tt_s
+
+_EARTH = 399
+_ITRF93 = 13000
+_INERTIAL_FRAMES = range(1, 22)
+_LIGHT_KM_S = 299792.458
+_FARTHEST_CENTER_KM = 8e9
+_MARGIN_S = 3600.0
+_ET_AT_ORIGIN_S = TT_MINUS_TAI_S - DAY_S / 2
+_YEARS_S = (-100 * 365 * DAY_S, 200 * 365 * DAY_S)
+
+
+class _Segment(NamedTuple):
+    descriptor: Floats
+    body: int
+    center: int
+    frame: int
+    start_s: float
+    end_s: float
+
+
+class _Kernel(NamedTuple):
+    """An open file."""
+
+    spice: ModuleType
+    handle: int
+    name: str
+
+    def segments(self) -> Iterator[_Segment]:
+        self.spice.dafbfs(self.handle)
+        while self.spice.daffna():
+            descriptor = self.spice.dafgs()[:5]
+            body, center, frame, _, start_et, end_et, _, _ = self.spice.spkuds(descriptor)
+            start_s, end_s = np.clip(_from_et(np.array([start_et, end_et])), *_YEARS_S).tolist()
+            if start_s < end_s:
+                yield _Segment(descriptor, body, center, frame, start_s, end_s)
+
+    def states(self, segment: _Segment, time_s: Floats) -> Floats:
+        """Return (6, n) about the segment's centre, in the ITRF or on the axes of the ICRF."""
+        times_et = np.clip(_to_et(time_s), *segment.descriptor[:2]).tolist()
+        rows = [self.spice.spkpvn(self.handle, segment.descriptor, et)[1] for et in times_et]
+        states = np.array(rows).T
+        if not (np.abs(states) < _FARTHEST_CENTER_KM * 1e3).all():
+            raise _damaged(self.name, "it gives impossible states")
+        if segment.frame == _ITRF93:
+            return states
+        turn = self.spice.sxform(self.spice.frmnam(segment.frame), "J2000", 0.0)
+        return np.asarray(turn @ states)
+
+    def table_frame(self, segment: _Segment) -> TableFrame:
+        if segment.frame in _INERTIAL_FRAMES:
+            return "GCRF"  # SPICE makes no difference between its J2000 and the ICRF.
+        if (segment.frame, segment.center) == (_ITRF93, _EARTH):
+            return "ITRF"
+        raise InputError(
+            f"the frame {self.spice.frmnam(segment.frame) or segment.frame} needs other kernels",
+            "write the kernel in an inertial frame, such as J2000, or in ITRF93",
+            Place(self.name),
+        )
+
+
+class _Unsampled(StateTable):
+    """A segment's coverage and its two end states, and the way to those between."""
+
+    source: Source
+    segment: _Segment
+
+
+def _to_et(time_s: Floats) -> Floats:
+    return time_s + _ET_AT_ORIGIN_S + tdb_minus_tt_s(time_s)
+
+
+def _from_et(et_s: Floats) -> Floats:
+    return et_s - _ET_AT_ORIGIN_S - tdb_minus_tt_s(et_s - _ET_AT_ORIGIN_S)
+
+
+def _damaged(name: str, why: str) -> InputError:
+    return InputError(
+        f"the kernel is damaged: {why}", "get it again, as a binary file", Place(name)
+    )
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[_Kernel]:
+    import tempfile
+
+    spice = import_extra("spiceypy", extra="spice", purpose=f"reading the kernel {source.name}")
+    # SPICE reads only from files, and the source may be a pipe, a download or gzip.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "kernel.bsp")
+        path.write_bytes(source.data)
+        try:
+            handle = spice.dafopr(str(path))
+            try:
+                yield _Kernel(spice, handle, source.name)
+            finally:
+                spice.dafcls(handle)
+        except spice.utils.exceptions.SpiceyError as error:
+            raise _damaged(source.name, getattr(error, "short", "") or "unreadable") from error
+
+
+def read_spk(source: Source) -> list[Satellite]:
+    """Return one satellite for each segment. `sample_kernels` must follow."""
+    if not source.data.startswith((b"DAF/SPK", b"NAIF/DAF")):
+        raise InputError(
+            "this SPICE file is not a binary SPK kernel",
+            "give a .bsp file; `tobin` makes one from a transfer file",
+            Place(source.name),
+        )
+    with _opened(source) as kernel:
+        segments = list(kernel.segments())
+        # A mission's kernel often carries the planets too, and they are not what is asked for.
+        spacecraft = [segment for segment in segments if segment.body < 0]
+        return [
+            Satellite(str(segment.body), None, None, (_unsampled(kernel, source, segment),))
+            for segment in spacecraft or segments
+        ]
+
+
+def _unsampled(kernel: _Kernel, source: Source, segment: _Segment) -> _Unsampled:
+    center = body_name(str(segment.center))
+    if center.isdecimal():
+        center = body_name(kernel.spice.bodc2s(segment.center))
+    frame, ends_s = kernel.table_frame(segment), np.array([segment.start_s, segment.end_s])
+    states = kernel.states(segment, ends_s)
+    table = _Unsampled._make(_table(center, frame, ends_s, states, Place(source.name)))
+    table.source, table.segment = source, segment
+    return table
+
+
+def _table(
+    center: str, frame: TableFrame, time_s: Floats, states: Floats, place: Place
+) -> StateTable:
+    start_s, end_s = time_s[[0, -1]].tolist()
+    return StateTable(center, frame, time_s, states[:3], states[3:], start_s, end_s, place)
 
 
 def sample_kernels(
     satellites: Iterable[Satellite], start_s: float, end_s: float
 ) -> list[Satellite]:
-    return list(satellites)
+    """Return the satellites, with their kernels sampled over the span and a margin."""
+
+    def sampled(record: OrbitRecord) -> Sequence[OrbitRecord]:
+        return _sampled(record, start_s, end_s) if isinstance(record, _Unsampled) else [record]
+
+    return [
+        satellite._replace(records=tuple(chain.from_iterable(map(sampled, satellite.records))))
+        if _Unsampled in map(type, satellite.records)
+        else satellite
+        for satellite in satellites
+    ]
+
+
+def _sampled(whole: _Unsampled, start_s: float, end_s: float) -> list[StateTable]:
+    farthest_km = norm(whole.position_km).max()
+    if whole.center not in ("earth", "moon"):
+        farthest_km += _FARTHEST_CENTER_KM
+    margin_s = _MARGIN_S + 2 * farthest_km / _LIGHT_KM_S
+    from_s = max(whole.usable_start_s, start_s - margin_s)
+    to_s = min(whole.usable_end_s, end_s + margin_s)
+    if from_s >= to_s:
+        return [StateTable._make(whole)]
+    # The stretches out of reach keep only their ends, which tell the true coverage.
+    unused_s = np.array([[whole.usable_start_s, from_s], [to_s, whole.usable_end_s]])
+    with _opened(whole.source) as kernel:
+        states_at = partial(kernel.states, whole.segment)
+        runs = [(ends_s, states_at(ends_s)) for ends_s in unused_s if ends_s[0] < ends_s[1]]
+        runs += sample_runs(states_at, from_s, to_s, whole.place)
+    return [_table(whole.center, whole.frame, *run, whole.place) for run in runs]

@@ -62,10 +62,10 @@ def _values(table: Table, center: str) -> Floats:
                 "call the columns x_m, y_m, z_m or x_km, y_km, z_km",
                 table.header,
             )
-    if has_velocity and table.headings["x_km"].unit not in ("", "km"):
-        if not all(table.headings[key].unit for key in _VELOCITY):
-            cause = "the header gives no unit for the velocity, and positions are not in km"
-            raise InputError(cause, "call the columns vx_m_s or vx_km_s, and so on", table.header)
+    units = {table.headings[key].unit for key in keys}
+    if "" in units and units - {"", "km", "km_s"}:
+        cause = "some columns have no unit, and the others are not in km"
+        raise InputError(cause, "name each with its unit, as x_m and vx_m_s", table.header)
     return values
 
 

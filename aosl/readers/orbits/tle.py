@@ -1,62 +1,43 @@
-"""Two-line element sets, with or without names, in their columns or pasted out of them."""
+"""Two-line element sets among other text, with or without a name above each."""
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date
-from functools import cache, partial
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 
 from aosl.errors import InputError, Notice, Place
 from aosl.inputs.text import clean_name, quote
-from aosl.model.satellites import ElementSet, Satellite
-from aosl.readers.orbits.elements import (
-    BadRecord,
-    Catalogue,
-    catalogue_number,
-    check_ephemeris_type,
-)
+from aosl.model.satellites import Satellite
+from aosl.readers.orbits import tle_fields
+from aosl.readers.orbits.elements import BadRecord, Batch, Catalogue, Fault
 from aosl.readers.orbits.merge import merge_satellites
-from aosl.timescales import DAY_S, day_number, from_utc
 
-_LONGEST_LINE = 200
 _LONGEST_NAME = 64
-_REVOLUTION_COLUMNS = slice(63, 68)
-
 # What marks a line of elements, even one that is damaged or cut off.
-_MARK = re.compile(r"[12][ \t]++(?:[A-Z\d]\d{4}|\d+[UCS]\b|.{0,40}\d\.\d{4})")
+_MARK = r"([12])[ \t]++(?:[A-Z\d]\d{4}|\d+[UCS]\b|.{0,40}\d\.\d{4})"
 
-# Fields are found by their shape and not their column, as spaces may have been collapsed.
-_NUMBER = r"([A-Za-z\d]\d{0,8})"
-_ANGLE = r"\s+([+-]?\d{0,3}\.\d+)"
-_LINE_1 = re.compile(
-    rf"1\s+{_NUMBER}[A-Za-z]?"
-    r"(?:\s+(\d[\d ]{4}[A-Z]{1,3}|\S.{0,7}?))?"  # designator
-    r"\s+(\d\d)([ \d]{0,2}\d)(\.\d+)"  # epoch
-    r"(?:\s+[+-]?\d?\.?\d+| {11})"  # first derivative of the mean motion
-    r"(?:\s+[+-]?\s?\d{1,6}(?:[+-]\d\d?| 0)| {9})"  # second derivative
-    r"(?:\s+([+-]?)\s?(\d{1,5})([+-]\d\d?| 0)| {9})"  # drag term
-    r"(?:\s(\d)(?=\s))?[\s\d]*",  # ephemeris type, set number and checksum
-    re.ASCII,
-)
-_LINE_2 = re.compile(
-    rf"2\s+{_NUMBER}{_ANGLE}{_ANGLE}\s+(\d{{1,7}}){_ANGLE}{_ANGLE}"
-    r"\s+(\d?\d\.(?:\d{8}|\d+(?=\s+\d)))([\s\d]*)",  # mean motion, revolution and checksum
-    re.ASCII,
-)
-_CHECKSUM_VALUES = bytes(
-    int(chr(code)) if chr(code) in "0123456789" else chr(code) == "-" for code in range(256)
-)
+
+class Pairs(NamedTuple):
+    """For each set: its name or "", its two lines, and the numbers of those lines."""
+
+    names: list[str]
+    firsts: list[str]
+    seconds: list[str]
+    first_numbers: list[int]
+    second_numbers: list[int]
 
 
 def is_tle(text: str) -> bool:
-    return (
-        re.search(r"(?m)^[ \t]*[12][ \t]+[A-Z\d]\d{0,8}[A-Z]?[ \t].{0,20}\d\.\d{4}", text)
-        is not None
-    )
+    start = r"(?m)^[ \t]*[12][ \t]+[A-Z\d]\d{0,8}[A-Z]?[ \t].{0,20}\d\.\d{4}"
+    return re.search(start, text) is not None
 
 
 def read_tle(text: str, source: str, notices: list[Notice]) -> list[Satellite]:
     catalogue = Catalogue(notices)
-    add_tles(text.split("\n"), partial(Place, source), catalogue)
+    place_of = partial(Place, source)
+    add_pairs(_find_pairs(text, place_of, catalogue), place_of, catalogue)
     return catalogue.finish()
 
 
@@ -64,11 +45,16 @@ def read_tle_lines(
     lines: Sequence[str], *, name: str | None = None, place: Place | None, notices: list[Notice]
 ) -> list[Satellite]:
     """Read the lines that the user wrote at `place`."""
-    text = "\n".join(lines).replace("\u00a0", " ")
+
+    def place_of(_: int) -> Place:
+        return place or Place("tle")
+
     # YAML folds a value that runs over several lines into one.
-    lines = re.sub(r" (?=1 \w{5}[UCS] |2 \w{5} +\d+\.)", "\n", text).splitlines()
+    text = "\n".join(lines).replace("\u00a0", " ")
+    text = re.sub(r" (?=1 \w{5}[UCS] |2 \w{5} +\d+\.)", "\n", text)
     catalogue = Catalogue(notices)
-    add_tles(lines, lambda _: place or Place("tle"), catalogue, name=name or "")
+    pairs = _find_pairs(text, place_of, catalogue)
+    add_pairs(pairs._replace(names=[name or own for own in pairs.names]), place_of, catalogue)
     satellites = merge_satellites(catalogue.finish())
     if not satellites:
         cause = f"there is no element set in {quote(text)}"
@@ -79,109 +65,66 @@ def read_tle_lines(
     return satellites
 
 
-def add_tles(
-    lines: Sequence[str], place_of: Callable[[int], Place], catalogue: Catalogue, *, name: str = ""
-) -> None:
-    """Add each set, named `name` or else by the line above it. Other text is passed over."""
-    above, first, first_number = "", "", 0
-    # The last, made-up line flushes a line 1 that is still waiting.
-    for number, line in enumerate([*lines, "#"], 1):
-        if not (line := line.strip()):
-            continue
-        kind = line[0] if _MARK.match(line) else ""
-        if first and kind != "2":
-            catalogue.skip("line 1 has no line 2 after it", place_of(first_number), _name(above))
-            above = first = ""
-        if kind == "1":
-            first, first_number = line, number
-        elif kind == "2":
-            title = name or _name(above)
-            if first:
-                _add_set(title, first, line, place_of, (first_number, number), catalogue)
-            else:
-                catalogue.skip("line 2 has no line 1 before it", place_of(number), title)
-            above = first = ""
-        else:
-            above = line
+def _find_pairs(text: str, place_of: Callable[[int], Place], catalogue: Catalogue) -> Pairs:
+    """Pair each line 1 with the line 2 below it, and report those left over."""
+    lines = ["", *map(str.strip, text.split("\n"))]
+    numbers = [0, *(number for number, line in enumerate(lines) if line)]
+    lines = ["", *filter(None, lines)]
+    kinds = "".join([mark[1] if mark else " " for mark in map(re.compile(_MARK).match, lines)])
 
+    def name_above(row: int) -> str:
+        line = lines[row - 1]
+        is_prose = len(line) > _LONGEST_NAME or line.startswith(("#", "```", "--", "==", "**"))
+        return "" if is_prose or kinds[row - 1] != " " else clean_name(line.removeprefix("0 "))
 
-def _name(line: str) -> str:
-    if len(line) > _LONGEST_NAME or line.startswith(("#", "```", "--", "==", "**")):
-        return ""
-    return clean_name(line.removeprefix("0 "))
-
-
-def _add_set(
-    name: str,
-    first: str,
-    second: str,
-    place_of: Callable[[int], Place],
-    numbers: tuple[int, int],
-    catalogue: Catalogue,
-) -> None:
-    one = _LINE_1.fullmatch(first) if len(first) < _LONGEST_LINE else None
-    two = _LINE_2.fullmatch(second) if len(second) < _LONGEST_LINE else None
-    if not (one and two):
-        cause = f"line {2 if one else 1} is damaged or cut off: {quote(second if one else first)}"
-        catalogue.skip(cause, place_of(numbers[bool(one)]), name)
-        return
-    place = place_of(numbers[0])
-    try:
-        number = catalogue_number(one[1])
-        name = name or str(number)
-        if two[1] != one[1] and catalogue_number(two[1]) != number:
-            raise BadRecord(f"its lines are of different objects, {one[1]} and {two[1]}")
-        catalogue.add(name, number, _designator(one[2]), _elements(one, two, place))
-    except BadRecord as fault:
-        catalogue.skip(str(fault), place, name)
-        return
-    if not (_sums_up(first) and _sums_up(second)):
-        message = (
-            f"{place_of(numbers[_sums_up(first)])}: the checksum of {name} is wrong or missing; "
-            "its elements are used, but may be damaged"
-        )
-        catalogue.notices.append(Notice("checksum", message, satellite=name))
-
-
-def _elements(one: re.Match[str], two: re.Match[str], place: Place) -> ElementSet:
-    _, _, year, day, day_fraction, drag_sign, drag, drag_power, kind = one.groups("")
-    _, inclination, raan, eccentricity, argp, anomaly, motion, tail = two.groups()
-    check_ephemeris_type(kind)
-    is_aligned = two.start(8) == _REVOLUTION_COLUMNS.start
-    revolution = (two.string[_REVOLUTION_COLUMNS] if is_aligned else tail[:-1]).strip()
-    return ElementSet(
-        _midnight_s(year, day) + float(day_fraction) * DAY_S,
-        float(motion),
-        int(eccentricity) / 1e7,
-        float(inclination),
-        float(raan),
-        float(argp),
-        float(anomaly),
-        float(f"{drag_sign}0.{drag.zfill(5)}e{drag_power.strip() or 0}"),
-        int(revolution) if revolution.isdecimal() and len(revolution) < 10 else 0,
-        place,
+    for alone in re.finditer("[12]", kinds.replace("12", "  ")):
+        row, other = alone.start(), 3 - int(alone[0])
+        cause = f"line {alone[0]} has no line {other} beside it"
+        catalogue.faults.append(Fault(cause, place_of(numbers[row]), name_above(row)))
+    codes = np.frombuffer(kinds.encode(), np.uint8)
+    rows = np.flatnonzero((codes[:-1] == ord("1")) & (codes[1:] == ord("2"))).tolist()
+    return Pairs(
+        list(map(name_above, rows)),
+        [lines[row] for row in rows],
+        [lines[row + 1] for row in rows],
+        [numbers[row] for row in rows],
+        [numbers[row + 1] for row in rows],
     )
 
 
-@cache
-def _midnight_s(year: str, day: str) -> float:
-    day_of_year = int(day.replace(" ", "0"))
-    if day_of_year > 367:
-        raise BadRecord(f"the epoch is on day {day_of_year} of its year")
-    return from_utc(day_number(date(int(_full_year(year)), 1, 1)) + day_of_year - 1, 0.0)
+def add_pairs(pairs: Pairs, place_of: Callable[[int], Place], catalogue: Catalogue) -> None:
+    one, two = tle_fields.characters(pairs.firsts), tle_fields.characters(pairs.seconds)
+    values, is_regular = tle_fields.read_columns(one, two)
+    places = list(map(place_of, pairs.first_numbers))
+    faults = {}
+    for row in np.flatnonzero(~is_regular).tolist():
+        try:
+            values[:, row] = tle_fields.read_shapes(pairs.firsts[row], pairs.seconds[row])
+        except BadRecord as fault:
+            in_second = isinstance(fault, tle_fields.DamagedLine) and fault.is_second
+            place = place_of(pairs.second_numbers[row]) if in_second else places[row]
+            faults[row] = Fault(str(fault), place, pairs.names[row])
+    numbers = values[0].astype(int).tolist()
+    names = [name or str(number) for name, number in zip(pairs.names, numbers, strict=True)]
+    sums_up = tle_fields.checksums_hold(one) & tle_fields.checksums_hold(two)
+    for row in np.flatnonzero(~sums_up).tolist():
+        if row not in faults and (line := _line_with_wrong_sum(pairs, row)) is not None:
+            message = (
+                f"{place_of(line)}: the checksum of {names[row]} is wrong or missing; "
+                "its elements are used, but may be damaged"
+            )
+            catalogue.notices.append(Notice("checksum", message, satellite=names[row]))
+    catalogue.add(Batch(names, numbers, _designators(pairs.firsts), values[1:], places, faults))
 
 
-def _full_year(two_digits: str) -> str:
-    return f"19{two_digits}" if two_digits >= "57" else f"20{two_digits}"
+def _line_with_wrong_sum(pairs: Pairs, row: int) -> int | None:
+    if not tle_fields.checksum_holds(pairs.firsts[row]):
+        return pairs.first_numbers[row]
+    return None if tle_fields.checksum_holds(pairs.seconds[row]) else pairs.second_numbers[row]
 
 
-def _designator(field: str | None) -> str:
+def _designators(firsts: list[str]) -> list[str | None]:
     """Return 1998-067A for 98067A."""
-    if field and field[:2].isdecimal() and field[4:5].isdecimal() and field[5:].isalpha():
-        return f"{_full_year(field[:2])}-{field[2:].replace(' ', '0')}"
-    return ""
-
-
-def _sums_up(line: str) -> bool:
-    data = line.encode(errors="replace")
-    return sum(data[:-1].translate(_CHECKSUM_VALUES)) % 10 == data[-1] - ord("0")
+    years = {f"{y:02}": (1900 if y >= tle_fields.FIRST_YEAR else 2000) + y for y in range(100)}
+    field = re.compile(r"1\s+\w+\s+([0-9]{2})([0-9 ]{3})([A-Z]{1,3})\s")
+    return [m and f"{years[m[1]]}-{m[2].replace(' ', '0')}{m[3]}" for m in map(field.match, firsts)]

@@ -1,0 +1,68 @@
+"""A trajectory sampled so densely that even a cubic follows it to a decimetre."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from aosl.arrays import Floats, norm
+from aosl.errors import InputError, Place
+from aosl.inputs.limits import MAX_KERNEL_STATES
+
+_TOLERANCE_KM = 1e-4
+_ROUNDING_SHARE = 1e-13
+_LONGEST_STEP_S = 600.0
+_SHORTEST_STEP_S = 0.01
+_FEWEST_STEPS = 8
+
+
+def sample_runs(
+    states_at: Callable[[Floats], Floats], start_s: float, end_s: float, place: Place
+) -> list[tuple[Floats, Floats]]:
+    """Return runs of times and their states, (6, n). A new run starts where the position jumps.
+
+    Each step is halved while the cubic through its ends misses the true state in its middle.
+    """
+    steps = max(math.ceil((end_s - start_s) / _LONGEST_STEP_S), _FEWEST_STEPS)
+    time_s = np.unique(np.linspace(start_s, end_s, steps + 1))
+    states = states_at(time_s)
+    doubtful = np.arange(len(time_s) - 1)
+    while (rows := doubtful[np.diff(time_s)[doubtful] > _SHORTEST_STEP_S]).size:
+        if len(time_s) + len(rows) > MAX_KERNEL_STATES:
+            cause = f"the span needs more of this kernel's states than {MAX_KERNEL_STATES:,}"
+            raise InputError(cause, "ask for a shorter span", place)
+        middle_s = (time_s[rows] + time_s[rows + 1]) / 2
+        middle = states_at(middle_s)
+        miss_km = _cubic_miss_km(
+            states[:, rows], middle, states[:, rows + 1], np.diff(time_s)[rows]
+        )
+        # The middle is kept, and halving a step cuts a cubic's error sixteenfold.
+        is_rough = miss_km > 4 * _TOLERANCE_KM + _ROUNDING_SHARE * norm(middle)
+        time_s = np.insert(time_s, rows + 1, middle_s)
+        states = np.insert(states, rows + 1, middle, axis=1)
+        first_halves = (rows + np.arange(len(rows)))[is_rough]
+        doubtful = np.stack([first_halves, first_halves + 1], axis=1).ravel()
+    return _split_at_jumps(time_s, states)
+
+
+def _cubic_miss_km(before: Floats, middle: Floats, after: Floats, step_s: Floats) -> Floats:
+    position_km = (before[:3] + after[:3]) / 2 + (before[3:] - after[3:]) * step_s / 8
+    velocity_km_s = 1.5 * (after[:3] - before[:3]) / step_s - (before[3:] + after[3:]) / 4
+    # A burn centred in the step can leave the middle position right, but not the velocity too.
+    return np.maximum(norm(position_km - middle[:3]), norm(velocity_km_s - middle[3:]) * step_s / 8)
+
+
+def _split_at_jumps(time_s: Floats, states: Floats) -> list[tuple[Floats, Floats]]:
+    """Bridge each jump by carrying the state before it straight on, so that the runs abut."""
+    step_s = np.diff(time_s)
+    drift_km = (states[3:, :-1] + states[3:, 1:]) / 2 * step_s
+    jump_km = norm(np.diff(states[:3]) - drift_km)
+    is_jump = jump_km > 4 * _TOLERANCE_KM + _ROUNDING_SHARE * norm(states[:, 1:])
+    runs, first = [], 0
+    for row in np.flatnonzero(is_jump & (step_s <= _SHORTEST_STEP_S)).tolist():
+        carried = states[:, row] + np.append(states[3:, row] * step_s[row], np.zeros(3))
+        runs.append(
+            (time_s[first : row + 2], np.column_stack([states[:, first : row + 1], carried]))
+        )
+        first = row + 1
+    return [*runs, (time_s[first:], states[:, first:])]
