@@ -1,0 +1,232 @@
+"""Lighting, swaths, refraction, light time, links and other bodies, against dense sampling."""
+
+from dataclasses import replace
+from functools import partial
+from importlib.resources import files
+
+import erfa
+import numpy as np
+import pytest
+from skyfield.api import load, load_file
+
+from aosl.model.satellites import KeplerianElements, NaturalBody
+from aosl.model.targets import Circle, Link, Polygon, Weather
+from aosl.sky.refraction import apparent_elevation_deg, atmosphere
+from tests.engine import reference
+from tests.engine.cases import (
+    PLACE,
+    START_S,
+    assert_true_to,
+    elements,
+    of_pair,
+    outline,
+    random_elements,
+    random_mask,
+    search,
+    star_ring,
+    station,
+)
+
+LOW, HIGH = elements(14.3, 0.01, 98), elements(4.0, 0.4, 55, 200, 100)
+SITE = station(60, 20)
+SITE_KM = reference.ground_km(60, 20)
+
+
+def sun_elevation_deg(time_s):
+    return reference.look(SITE, reference.sun_itrf_km(time_s))[1]
+
+
+def is_sunlit(position_km, time_s):
+    return reference.clears_earth(position_km, reference.sun_itrf_km(time_s))
+
+
+def separation_deg(position_km, time_s):
+    return reference.angle_deg(position_km - SITE_KM, reference.sun_itrf_km(time_s) - SITE_KM)
+
+
+LIGHTING = [
+    ({"sunlit": True}, is_sunlit),
+    ({"sunlit": False}, lambda at_km, time_s: ~is_sunlit(at_km, time_s)),
+    ({"min_sun_elevation_deg": 10}, lambda _, time_s: sun_elevation_deg(time_s) >= 10),
+    ({"max_sun_elevation_deg": -6}, lambda _, time_s: sun_elevation_deg(time_s) <= -6),
+    ({"min_sun_separation_deg": 60}, lambda at_km, time_s: separation_deg(at_km, time_s) >= 60),
+    ({"max_off_nadir_deg": 35}, lambda at_km, _: reference.angle_deg(at_km, at_km - SITE_KM) <= 35),
+]
+
+
+@pytest.mark.parametrize(("keys", "holds"), LIGHTING, ids=[str(keys) for keys, _ in LIGHTING])
+def test_a_station_s_further_conditions(keys, holds):
+    orbits = [LOW, HIGH, elements()]
+    windows = search(orbits, [replace(SITE, **keys), SITE], hours=48)
+
+    cut_s, whole_s = (windows["duration_s"][windows["target"] == j].sum() for j in range(2))
+    assert 0 < cut_s < whole_s
+    for i, orbit in enumerate(orbits):
+
+        def all_hold(time_s, orbit=orbit):
+            position_km = reference.itrf_km(orbit, time_s)
+            return reference.in_view(SITE, position_km) & holds(position_km, time_s)
+
+        # ERFA's Sun is within 0.03 arcsecond of DE421's, which the Earth turns through in 2 ms.
+        assert_true_to(all_hold, of_pair(windows, i, 0), hours=48, step_s=20, edge_s=0.005)
+
+
+def test_an_area_takes_the_sun_s_elevation_at_the_subsatellite_point():
+    area = Circle(
+        name="Half", place=PLACE, lat_deg=0, lon_deg=0, radius_km=9e3, subpoint="geodetic"
+    )
+    windows = search([LOW], [replace(area, min_sun_elevation_deg=15)], hours=24)
+
+    def holds(time_s):
+        position_km = reference.itrf_km(LOW, time_s)
+        foot_km = reference.subpoint_km(area, position_km)
+        zenith_deg = reference.angle_deg(
+            position_km - foot_km, reference.sun_itrf_km(time_s) - foot_km
+        )
+        return reference.in_circle(area, position_km) & (zenith_deg <= 75)
+
+    assert len(windows["aos"]) > 3
+    assert_true_to(holds, windows, hours=24, step_s=20)
+
+
+def test_a_celestial_area_can_ask_for_sunlight():
+    area = Circle(name="Sky", place=PLACE, frame="ICRF", lat_deg=0, lon_deg=80, radius_deg=100)
+    windows = search([elements()], [replace(area, sunlit=True)], hours=6)
+
+    def holds(time_s):
+        lit = is_sunlit(reference.itrf_km(elements(), time_s), time_s)
+        return lit & reference.in_contact(elements(), area, time_s)
+
+    assert len(windows["aos"]) > 3
+    assert_true_to(holds, windows, hours=6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_swath_widens_a_polygon_by_half_its_width_all_round(seed):
+    rng = np.random.default_rng(seed)
+    ring = star_ring(rng, 20, 12)
+    area = Polygon(name="Star", place=PLACE, outline=outline(ring), swath_km=600)
+    windows = search([LOW], [area], hours=48)
+
+    corners_km = reference.ground_km(*ring.T)
+    reach_rad = 300 / np.linalg.norm(corners_km, axis=1).mean()
+
+    def holds(time_s):
+        position_km = reference.itrf_km(LOW, time_s)
+        near = reference.over_polygon(area, position_km)
+        for a, b in zip(corners_km, np.roll(corners_km, 1, axis=0), strict=True):
+            pole = erfa.pn(np.cross(a, b))[1]
+            foot = position_km - np.outer(position_km @ pole, pole)
+            between = np.isclose(
+                erfa.sepp(a, foot) + erfa.sepp(foot, b), erfa.sepp(a, b), rtol=1e-12
+            )
+            near |= erfa.sepp(position_km, np.where(between[:, None], foot, a)) <= reach_rad
+            near |= erfa.sepp(position_km, a) <= reach_rad
+        return near
+
+    assert len(windows["aos"]) > 3
+    assert_true_to(holds, windows, hours=48, step_s=20)
+
+
+@pytest.mark.parametrize("interpolation", [None, "linear", "step"])
+@pytest.mark.parametrize("band", ["radio", "optical"])
+def test_refraction_lifts_a_satellite_over_the_horizon_and_the_terrain(band, interpolation):
+    weather = Weather(band, 1010, 25, 80)
+    mask = interpolation and random_mask(np.random.default_rng(1), 30, interpolation)
+    mask = mask and mask._replace(elevation_deg=mask.elevation_deg / 3 - 2)
+    site = replace(SITE, weather=weather, mask=mask, min_elevation_deg=None if mask else -1.0)
+    orbits = [LOW, HIGH, elements(16.1, 0.0, 70)]
+    windows = search(orbits, [site], hours=24)
+
+    for i, orbit in enumerate(orbits):
+
+        def holds(time_s, orbit=orbit):
+            azimuth, elevation, range_km = reference.look(site, reference.itrf_km(orbit, time_s))
+            apparent_deg = apparent_elevation_deg(atmosphere(weather), elevation, range_km)
+            return apparent_deg >= (reference.terrain_deg(mask, azimuth) if mask else -1)
+
+        assert_true_to(holds, of_pair(windows, i, 0), hours=24, step_s=10)
+
+
+@pytest.mark.parametrize(("light_time", "sign"), [("receive", -1), ("transmit", 1)])
+def test_light_time_shifts_the_edges(light_time, sign):
+    windows = search([HIGH], [replace(SITE, light_time=light_time)], hours=24)
+
+    def holds(time_s):
+        position_km = reference.itrf_km(HIGH, time_s)
+        for _ in range(2):
+            flight_s = np.linalg.norm(position_km - SITE_KM, axis=1) / reference.LIGHT_KM_S
+            teme_km = reference.teme_km(HIGH, time_s + sign * flight_s)
+            position_km = reference.teme_to_itrf(teme_km, time_s)
+        return reference.in_view(SITE, position_km)
+
+    assert np.abs(windows["los"] - search([HIGH], [SITE], hours=24)["los"]).max() > 0.02
+    assert_true_to(holds, windows, hours=24, step_s=60)
+
+
+@pytest.mark.parametrize("kind", ["low", "medium", "molniya"])
+def test_links_clear_the_ellipsoid_and_are_the_same_from_either_end(kind):
+    orbits = [LOW, random_elements(np.random.default_rng(2), kind)]
+    limits = {"grazing_altitude_km": 100.0, "max_range_km": 30_000.0}
+    forth, back = (
+        search(orbits, [Link(name="Far", place=PLACE, to=1 - i, sources=(i,), **limits)], hours=30)
+        for i in range(2)
+    )
+
+    def holds(time_s):
+        a_km, b_km = (reference.itrf_km(orbit, time_s) for orbit in orbits)
+        return reference.clears_earth(a_km, b_km, 100) & (erfa.pm(a_km - b_km) <= 30_000)
+
+    assert len(forth["aos"]) > 2
+    assert np.isnan(forth["max_elevation_deg"]).all()
+    assert_true_to(holds, forth, hours=30, step_s=10)
+    np.testing.assert_array_equal([forth["aos"], forth["los"]], [back["aos"], back["los"]])
+
+
+def test_no_link_holds_while_an_end_is_below_the_grazing_altitude():
+    orbits = [elements(14.5, 0.04), elements(1.0027, 0.0, 1.0)]
+    link = Link(name="Relay", place=PLACE, to=1, sources=(0,), grazing_altitude_km=600)
+
+    def holds(time_s):
+        return reference.clears_earth(*(reference.itrf_km(o, time_s) for o in orbits), 600)
+
+    assert_true_to(holds, search(orbits, [link], hours=12), hours=12)
+
+
+def moon_gcrf_km(time_s):
+    bodies = load_file(str(files("skyfield_data") / "data" / "de421.bsp"))
+    time = load.timescale().tai_jd(reference.ORIGIN_JD, time_s / 86400)
+    position_km = (bodies["moon"] - bodies["earth"]).at(time).position.km.T
+    bodies.close()
+    return position_km
+
+
+def test_the_moon_rises_and_sets_and_does_not_hide_itself():
+    site = replace(SITE, obstructed_by=("moon",))
+    windows = search([NaturalBody("moon", PLACE)], [site], hours=72)
+
+    def holds(time_s):
+        return reference.in_view(
+            SITE, erfa.rxp(reference.gcrf_to_itrf_matrix(time_s), moon_gcrf_km(time_s))
+        )
+
+    assert len(windows["aos"]) >= 3
+    assert_true_to(holds, windows, hours=72, step_s=300, edge_s=0.002)
+
+
+def test_a_lunar_orbiter_s_contact_is_split_while_it_is_behind_the_moon():
+    orbiter = KeplerianElements(START_S, 1850.0, 0, 0, 0, 0, 0, "two_body", "moon", PLACE)
+    plan = partial(search, [orbiter], hours=24)
+    windows, unhidden = plan([SITE]), plan([replace(SITE, obstructed_by=())])
+
+    def holds(time_s):
+        angle_rad = np.sqrt(4902.800066 / 1850.0**3) * (time_s - START_S)
+        from_moon_km = erfa.s2p(angle_rad, 0, 1850.0)
+        to_itrf, moon_km = reference.gcrf_to_itrf_matrix(time_s), moon_gcrf_km(time_s)
+        toward_site = erfa.pn(erfa.trxp(to_itrf, SITE_KM) - moon_km - from_moon_km)[1]
+        ahead_km = np.maximum(-erfa.pdp(from_moon_km, toward_site), 0)
+        clear = erfa.pm(from_moon_km + ahead_km[:, None] * toward_site) > 1737.4
+        return clear & reference.in_view(SITE, erfa.rxp(to_itrf, moon_km + from_moon_km))
+
+    assert len(windows["aos"]) > len(unhidden["aos"]) + 2
+    assert_true_to(holds, windows, hours=24, step_s=60, edge_s=0.003)
