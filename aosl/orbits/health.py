@@ -1,6 +1,8 @@
 """What a user should be told about an orbit before trusting its windows."""
 
+import math
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -37,6 +39,12 @@ _Findings = Iterator[tuple[str, str]]
 
 def _when(time_s: float) -> str:
     return to_iso(time_s, milliseconds=False)
+
+
+@cache
+def _date(day: int) -> str:
+    """Cached, as a whole catalogue can be stale at once."""
+    return _when((day + 0.5) * DAY_S)[:10]
 
 
 def _holes_s(sky: Sky, legs: tuple[Leg, ...]) -> list[tuple[float, float]]:
@@ -90,7 +98,7 @@ def _stale(legs: tuple[Leg, ...]) -> _Findings:
             if age_s > worst_s:
                 worst_s, epoch_s = age_s, leg.epoch_s
     if worst_s > _STALE_DAYS * DAY_S:
-        text = f"its elements of {_when(epoch_s)[:10]} are used {worst_s / DAY_S:.0f} days"
+        text = f"its elements of {_date(math.floor(epoch_s / DAY_S))} are used {worst_s / DAY_S:.0f} days"
         yield "stale_elements", f"{text} from their epoch; get some nearer to the span"
 
 
@@ -108,7 +116,7 @@ def _sparse(legs: tuple[Leg, ...]) -> _Findings:
             if error_km.max(initial=0.0) > worst_km:
                 worst_km, time_s = error_km.max(), from_s[error_km.argmax()]
     if worst_km:
-        text = f"the ephemeris is too sparse: positions may be {worst_km:.2g} km off"
+        text = f"the ephemeris is too sparse or noisy: it may be {worst_km:.2g} km off or more"
         yield "sparse_ephemeris", f"{text} near {_when(time_s)}; export it with a shorter step"
 
 

@@ -86,7 +86,8 @@ class _Stencils:
         zero, one = np.zeros(len(left)), np.ones(len(left))
         current = _Newton(self._values[None, :, left], np.array([zero, one]))
         if self._rates is not None:
-            current = current.meeting(zero, self._rates[:, left] * self._step_s, slope=True)
+            line = np.array([self._values[:, left], self._rates[:, left] * self._step_s])
+            current = _Newton(line, np.array([zero, zero, one]))
         current = self._through(current, right)
         best = Fit(np.zeros((TERMS, 3, len(left))), np.full(len(left), np.inf))
         best.coefficients[: len(current.coefficients)] = current.coefficients

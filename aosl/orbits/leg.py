@@ -48,10 +48,6 @@ class Leg(ABC):
         """The natural body whose path this is, if any."""
         return None
 
-    def between(self, from_s: float, to_s: float) -> Self:
-        """Return a leg that may be smaller to send, and serves the arcs that overlap these."""
-        return self
-
     def cut(self, start_s: float, end_s: float) -> Self:
         """Return the part within two times, which must overlap the leg."""
         if start_s <= self.start_s and self.end_s <= end_s:

@@ -1,8 +1,5 @@
 """A run of an ephemeris without gaps, as one polynomial for each interval."""
 
-import copy
-from typing import Self
-
 import numpy as np
 
 from aosl.arrays import Floats, norm, ragged_range
@@ -42,21 +39,13 @@ class TableLeg(Leg):
         return state[:3], state[3:]
 
     def arc_edges_s(self, from_s: float, to_s: float) -> Floats:
-        part = self.between(from_s, to_s)
-        step_s = np.diff(part.knots_s)
-        counts = np.ceil(step_s / part._arc_s).astype(np.int64)
+        # A spare interval on each side leaves the choice of edges to the edges themselves.
+        first, last = self.knots_s.searchsorted(np.clip([from_s, to_s], self.start_s, self.end_s))
+        first = max(first - 2, 0)
+        knots_s = self.knots_s[first : last + 2]
+        step_s = np.diff(knots_s)
+        counts = np.ceil(step_s / self._arc_s[first : last + 1]).astype(np.int64)
         interval, piece = ragged_range(counts)
-        grid_s = part.knots_s[interval] + piece * (step_s / counts)[interval]
+        grid_s = knots_s[interval] + piece * (step_s / counts)[interval]
         # The last arc ends with the leg, which may run a little past its knots to meet the next.
         return overlapping_edges_s(np.append(grid_s, np.inf), self, from_s, to_s)
-
-    def between(self, from_s: float, to_s: float) -> Self:
-        """Keep a spare interval on each side, so that the part's last knot is never an edge."""
-        from_s, to_s = (min(max(time_s, self.start_s), self.end_s) for time_s in (from_s, to_s))
-        first = max(int(self.knots_s.searchsorted(from_s)) - 2, 0)
-        last = int(self.knots_s.searchsorted(to_s, "right")) + 1
-        part = copy.copy(self)
-        part.knots_s, part.error_km = self.knots_s[first : last + 1], self.error_km[first:last]
-        part._coefficients = self._coefficients[:, :, first:last]
-        part._arc_s = self._arc_s[first:last]
-        return part
