@@ -115,6 +115,7 @@ def _prepare(
 
 
 def _result(columns: Columns, notices: Iterable[Notice]) -> Result:
-    result = np.rec.fromarrays(list(columns.values()), names=list(columns)).view(Result)
+    types = [(name, column.dtype) for name, column in columns.items()]
+    result = np.rec.fromarrays(list(columns.values()), types).view(Result)
     result.warnings = tuple(notices)
     return result

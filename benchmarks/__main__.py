@@ -1,5 +1,6 @@
 """The benchmark's command line."""
 
+import compileall
 import platform
 import sys
 from datetime import UTC, datetime
@@ -9,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
+import aosl
 from aosl.workers.cpus import usable_cpu_count
 from benchmarks import catalogue, places
 from benchmarks.bench import HEADER, HERE, Bench
@@ -49,6 +51,8 @@ def main(
     click.echo(_describe_setup())
     click.echo(f"{len(orbits):,} orbits, from {start:%Y-%m-%d %H:%M} UTC; best of {repeats}")
 
+    # pip compiled the peers, but a checkout may have no bytecode, nor be allowed to write any.
+    compileall.compile_dir(Path(aosl.__file__).parent, quiet=1)
     all_met = True
     with TemporaryDirectory() as folder:
         sites = places.read_sites(stations)

@@ -69,7 +69,7 @@ def _satellites(satellites: Sequence[Satellite], most: int | None) -> Iterator[s
     yield from ("", f"Satellites: {len(satellites):,}")
     records = [record for satellite in satellites for record in satellite.records]
     epochs_s = sorted(record.epoch_s for record in records if isinstance(record, ElementSet))
-    if len(satellites) > 1 and len(epochs_s) > 1:
+    if len(satellites) > MOST_LISTED and epochs_s:
         first, median, last = (moment(epochs_s[i])[:10] for i in (0, len(epochs_s) // 2, -1))
         yield f"  {len(epochs_s):,} element sets, with epochs {first} to {last}, median {median}"
     yield from _listing(satellites, lambda one: (one.name, describe_satellite(one)), most)

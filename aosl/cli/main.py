@@ -39,7 +39,9 @@ def program() -> None:
     """
 
 
-def _command(*sections: Sequence[click.Parameter], examples: str) -> Any:
+def _command(
+    *sections: Sequence[click.Parameter], examples: str
+) -> Callable[[Callable[..., int]], click.Command]:
     """Declare a command that reads a config."""
     own_flags = [flag for section in sections for flag in section]
     params = [flags.CONFIG, *flags.QUESTION, *own_flags, *flags.MESSAGES]

@@ -1,10 +1,11 @@
 """Tasks on a Dask cluster. All that a worker needs travels with them: no disk is shared.
 
 Arguments go as pickled bytes, because Dask would otherwise take our tuples and dicts apart in
-search of its own keys.
+search of its own keys. It also spares the scheduler from having aosl installed.
 """
 
 import logging
+import operator
 import pickle
 import time
 import warnings
@@ -25,8 +26,10 @@ if TYPE_CHECKING:
 CONNECT_TIMEOUT_S = 5.0
 WORKER_TIMEOUT_S = 15.0
 """How long a cluster may be without any worker: time for Dask to restart one."""
+SILENCE_TIMEOUT_S = 30.0
 LOOK_AHEAD_PER_THREAD = 16
 _POLL_S = 1.0
+_INSTALL_FIX = "install the same versions of Python, aosl and Dask on every machine"
 
 
 @contextmanager
@@ -37,7 +40,7 @@ def open_cluster(address: str) -> Iterator["Runner"]:
             yield _Cluster(client, address)
         except distributed.KilledWorker as error:
             raise RunError(
-                f"one task outlived several workers of the Dask cluster at {address}",
+                f"several workers of the Dask cluster at {address} died on the same task",
                 "see the workers' logs; they may need a higher --memory-limit",
             ) from error
 
@@ -79,8 +82,11 @@ class _Cluster:
     def __call__(
         self, function: Callable[[Any, Any], Any], shared: Any, tasks: Iterable[Any], /
     ) -> Iterator[Any]:
+        setup = pickle.dumps(partial(_run, __version__, function, shared))
         try:
-            yield from self._results(pickle.dumps((function, shared)), iter(tasks))
+            yield from self._results(setup, iter(tasks))
+        except (ImportError, pickle.UnpicklingError) as error:
+            raise RunError(f"a Dask worker cannot run aosl: {error}", _INSTALL_FIX) from error
         except (OSError, CancelledError) as error:
             raise RunError(
                 f"lost the Dask scheduler at {self._address}", "restart it and run again"
@@ -89,12 +95,12 @@ class _Cluster:
     def _results(self, setup: bytes, tasks: Iterator[Any]) -> Iterator[Any]:
         submit = partial(self._client.submit, pure=False)
         # A task rather than scattered data, so that Dask can make it again when a worker is lost.
-        run = submit(_set_up, setup, __version__)
+        run = submit(pickle.loads, setup)
         ahead: deque[Any] = deque()
         while True:
             room = LOOK_AHEAD_PER_THREAD * self._thread_count() - len(ahead)
             for task in islice(tasks, max(room, 0)):
-                ahead.append(submit(_run, run, pickle.dumps(task)))
+                ahead.append(submit(operator.call, run, pickle.dumps(task)))
             if not ahead:
                 return
             for _ in range(len(ahead) // 4 + 1):
@@ -110,7 +116,9 @@ class _Cluster:
     def _thread_count(self) -> int:
         """Return the cluster's present size, waiting a little if it has no worker."""
         deadline = time.monotonic() + WORKER_TIMEOUT_S
-        while not (threads := sum(self._client.nthreads().values())):
+        while not (
+            threads := sum(self._client.nthreads(callback_timeout=SILENCE_TIMEOUT_S).values())
+        ):
             if time.monotonic() > deadline:
                 raise RunError(
                     f"the Dask scheduler at {self._address} has no workers",
@@ -120,14 +128,7 @@ class _Cluster:
         return int(threads)
 
 
-def _set_up(setup: bytes, client_version: str) -> Callable[[Any], Any]:
-    if client_version != __version__:
-        raise RunError(
-            f"a Dask worker has aosl {__version__}, but this is {client_version}",
-            "install the same version on every machine",
-        )
-    return partial(*pickle.loads(setup))
-
-
-def _run(run: Callable[[Any], Any], task: bytes) -> Any:
-    return run(pickle.loads(task))
+def _run(version: str, function: Callable[[Any, Any], Any], shared: Any, task: bytes) -> Any:
+    if version != __version__:
+        raise RunError(f"a Dask worker has aosl {__version__}, not {version}", _INSTALL_FIX)
+    return function(shared, pickle.loads(task))

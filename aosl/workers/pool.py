@@ -109,7 +109,7 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=single_threaded(os.environ) | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                start_new_session=True,  # Ctrl-C reaches the parent alone.
+                process_group=0,  # Ctrl-C reaches the parent alone.
             )
         except OSError as error:
             raise RunError(

@@ -1,0 +1,135 @@
+"""The docs' own commands, run as they are printed."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import threading
+from datetime import UTC, datetime
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from aosl.cli.main import program
+from tests.cli.running import PROGRAM, ROOT, aosl
+
+needs_jq = pytest.mark.skipif(not shutil.which("jq"), reason="jq is not installed")
+
+
+def blocks(page, language, section=""):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    if section:
+        text = text.split(f"\n## {section}\n")[1].split("\n## ")[0]
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+@pytest.fixture
+def home(tmp_path):
+    """A folder with the starter files, and on the PATH our aosl and an `at` that only logs."""
+    aosl("init", tmp_path / "passes")
+    (tmp_path / "bin").mkdir()
+    scripts = {"aosl": f'exec {shlex.join(PROGRAM)} "$@"', "at": 'echo "$TZ $* $(cat)"'}
+    for name, script in scripts.items():
+        (tmp_path / "bin" / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "bin" / name).chmod(0o755)
+    return tmp_path
+
+
+def shell(script, home):
+    """Run with as bare an environment as cron gives."""
+    ours = {name: value for name, value in os.environ.items() if name.startswith("AOSL_")}
+    path = f"{home / 'bin'}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["sh", "-c", script],
+        cwd=home / "passes",
+        env={"HOME": str(home), "PATH": path, "LC_ALL": "C", **ours},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def windows(home, command="predict", *flags):
+    outcome = aosl(command, home / "passes" / "aosl.yaml", "-f", "json", *flags)
+    return json.loads(outcome.out)["windows"]
+
+
+@needs_jq
+def test_jq(home):
+    high, minutes, following = (shell(text, home) for text in blocks("recipes.md", "sh", "jq"))
+    found = windows(home)
+    expected = [w["aos"] for w in found if (w["max_elevation_deg"] or 0) > 30]
+    assert expected
+    assert [line.split()[0] for line in high.splitlines()] == expected
+    paris_s = sum(w["duration_s"] for w in found if w["target"] == "Paris")
+    assert json.loads(minutes)["Paris"] == pytest.approx(paris_s / 60)
+    assert json.loads(following) == next(w for w in found if not w["aos_clipped"])
+
+
+@needs_jq
+def test_at(home):
+    (script,) = blocks("recipes.md", "sh", "at")
+    jobs = shell(script, home).splitlines()
+    plan = windows(home, "schedule", "--target", "Madrid")
+    assert plan
+    for job, window in zip(jobs, plan, strict=True):
+        aos_unix = int(datetime.fromisoformat(window["aos"]).timestamp())
+        minute = datetime.fromtimestamp(aos_unix - 60, UTC)
+        assert job.startswith(f"UTC -t {minute:%Y%m%d%H%M} sleep $(({aos_unix} - $(date +%s))); ")
+        assert f"./record '{window['satellite']}' " in job
+
+
+@pytest.fixture
+def downloads(monkeypatch):
+    """Stand in for CelesTrak, with an element set of today. Yields the paths asked for."""
+    paths = []
+    body = (
+        "OBJECT_NAME,NORAD_CAT_ID,EPOCH,MEAN_MOTION,ECCENTRICITY,INCLINATION,RA_OF_ASC_NODE,"
+        "ARG_OF_PERICENTER,MEAN_ANOMALY,BSTAR\n"
+        f"FRESH,90001,{datetime.now(UTC):%Y-%m-%dT%H:%M:%S},15.5,0.001,51.6,10,20,30,0.0001\n"
+    )
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            paths.append(self.path)
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(body.encode())
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        monkeypatch.setenv("AOSL_CELESTRAK_URL", f"http://127.0.0.1:{server.server_port}")
+        yield paths
+        server.shutdown()
+
+
+def test_cron(home, downloads):
+    (table,) = blocks("recipes.md", "crontab")
+    for line in table.splitlines()[2:]:
+        # The packaged Earth orientation ages, and a warning about that is no fault of the recipe.
+        command = line.split(maxsplit=5)[5]
+        assert shell(f"{command} -q || test $? = 3", home) == ""
+    assert (home / "passes" / "passes.csv").read_text().count("FRESH,90001,Madrid") > 3
+    assert "BEGIN:VALARM" in (home / "passes" / "passes.ics").read_text()
+    assert len(downloads) == 1
+
+
+def test_python(monkeypatch, capsys):
+    pytest.importorskip("pandas")
+    monkeypatch.chdir(ROOT)
+    (script,) = blocks("commands.md", "python")
+    names = {}
+    exec(script, names)
+    assert capsys.readouterr().out.startswith("DEMO-LAB 2026-03-01T")
+    assert "downlink_doppler_hz" in names["pointing"]
+
+
+def test_the_reference_lists_every_flag_and_no_other():
+    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    params = [param for command in program.commands.values() for param in command.params]
+    flags = {name for p in params for name in p.opts + p.secondary_opts if name.startswith("--")}
+    assert set(re.findall(r"--[a-z][a-z-]+", page)) == flags
