@@ -24,6 +24,15 @@ class Field(NamedTuple):
     shown_decimals: int = 0
     asked: bool = True
 
+    @property
+    def label(self) -> str:
+        """The heading on one line, without the `sign` that then follows each value."""
+        return self.heading.replace("\n", " ").removesuffix(self.sign).rstrip()
+
+    @property
+    def sign(self) -> str:
+        return "°" if self.heading.endswith("°") else ""
+
 
 class Catalogue(NamedTuple):
     """The fields of one command. Its rows go under `key` in JSON."""

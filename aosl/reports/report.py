@@ -11,7 +11,7 @@ from aosl.model.request import Request
 from aosl.reports.fields import Catalogue, Field
 
 if TYPE_CHECKING:
-    from aosl.engine.run import Plan
+    from aosl.engine.plan import Plan
     from aosl.engine.stats import Stats
 
 

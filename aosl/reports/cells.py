@@ -1,0 +1,77 @@
+"""Values as people read them, in a table, a page or a calendar."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aosl.arrays import Columns
+from aosl.model.request import Request
+from aosl.reports.fields import Field
+from aosl.reports.values import Label, label_reader, numbers, rounded
+
+CLIPPED_MARK = "*"
+
+
+def printable(text: str) -> str:
+    """Return text in which escape sequences and other invisible characters are spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(text.split()))
+
+
+def satellite_names(request: Request) -> list[str]:
+    """Return names that tell the satellites apart: debris and rocket bodies share theirs."""
+    uses = Counter(satellite.name for satellite in request.satellites)
+    return [
+        printable(f"{name} #{norad_id}" if uses[name] > 1 and norad_id is not None else name)
+        for name, norad_id, *_ in request.satellites
+    ]
+
+
+def duration_text(seconds: float) -> str:
+    """Return a duration as --duration takes it, with detail that suits its length."""
+    if 0 < seconds < 9.95:
+        return f"{seconds:.3f}s" if seconds < 0.95 else f"{seconds:.1f}s"
+    minutes, second = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes}m{second:02}s" if minutes else f"{second}s"
+    hours, minute = divmod(round(seconds / 60), 60)
+    return f"{hours}h{minute:02}m" if hours < 48 else f"{hours // 24}d{hours % 24:02}h{minute:02}m"
+
+
+def cell_reader(field: Field, request: Request) -> Callable[[Columns], list[str]]:
+    """Return a function from a chunk to the text of any field but a time. Null is empty."""
+    if field.name == "satellite":
+        names = np.array([*satellite_names(request), "(all)"], object)
+        return lambda chunk: list(names[chunk["satellite"]])
+    if field.kind in ("label", "flag"):
+        read = label_reader(field, request, _spell)
+        return lambda chunk: list(read(chunk))
+    if field.kind == "duration":
+        return lambda chunk: _each(duration_text, numbers(field, chunk))
+    decimals = field.shown_decimals
+    return lambda chunk: _each(f"{{:.{decimals}f}}".format, rounded(field, chunk, decimals))
+
+
+def mark_clipped(field: Field, chunk: Columns, times: list[str]) -> list[str]:
+    for row in np.flatnonzero(chunk.get(f"{field.name}_clipped", False)):
+        times[row] += CLIPPED_MARK
+    return times
+
+
+def _each(spell: Callable[[float], str], values: NDArray[Any]) -> list[str]:
+    return ["" if math.isnan(value) else spell(value) for value in values.tolist()]
+
+
+def _spell(labels: Sequence[Label]) -> NDArray[np.object_]:
+    return np.array([_label_text(label) for label in labels], object)
+
+
+def _label_text(label: Label) -> str:
+    if isinstance(label, bool):
+        return "yes" if label else "no"
+    return "" if label is None else printable(str(label))

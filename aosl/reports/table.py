@@ -1,0 +1,131 @@
+"""The table for a terminal.
+
+Rows stand under a line that gives their day and offset from UTC, which leaves the width to the
+names. A long table is set a page at a time, so that it streams in bounded memory.
+"""
+
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from aosl.arrays import Columns
+from aosl.planning.chunks import pages, row_count
+from aosl.reports import captions
+from aosl.reports.cells import cell_reader, mark_clipped
+from aosl.reports.clock import Clock, Day
+from aosl.reports.explain import with_reasons, without_dropped
+from aosl.reports.fields import COVERAGE, SAMPLES, Field
+from aosl.reports.grid import Column, fits, lay_out
+from aosl.reports.report import Report
+from aosl.reports.screen import Screen
+
+PAGE_ROWS = 10_000
+_NAME_STYLES = {"satellite": "bold", "target": "cyan"}
+
+
+def table_text(report: Report, stream: BinaryIO) -> Iterator[bytes]:
+    screen, clock = Screen(stream), Clock(report.request.timezone)
+    top = [captions.span_text(report.request, clock), *captions.horizon_sentences(report.request)]
+    yield screen.encode(screen.paragraph(top, "none"))
+
+    report = with_reasons(report, lambda time_s: clock.times(time_s, clock.days(time_s)))
+    kept, dropped = without_dropped(report)
+    table = _Table(kept, screen, clock)
+    yield from table.pages()
+    yield screen.encode(screen.paragraph([*table.footnotes(), *report.remarks], "dim"))
+
+    if dropped:
+        table = _Table(dropped, screen, clock)
+        yield from table.pages(title=["", screen.paint("Dropped", "bold")])
+        if table.clipped:
+            yield screen.encode(screen.paragraph([captions.CLIPPED], "dim"))
+
+
+class _Table:
+    def __init__(self, report: Report, screen: Screen, clock: Clock) -> None:
+        self.report, self.screen, self.clock = report, screen, clock
+        self.readers = {field.name: cell_reader(field, report.request) for field in report.fields}
+        self.count, self.clipped = 0, False
+
+    def pages(self, title: list[str] | None = None) -> Iterator[bytes]:
+        for page in pages(self.report.chunks, PAGE_ROWS):
+            above = [""] if self.count else title or []
+            self.count += row_count(page)
+            yield self.screen.encode([*above, *self._lines(page)])
+
+    def footnotes(self) -> list[str]:
+        if self.report.catalogue is COVERAGE:
+            notes = ["Gaps include the time before the first pass and after the last."]
+            empty = not self.report.stats.windows
+        else:
+            noun = self.report.catalogue.key.removesuffix("s")
+            notes, empty = [f"{captions.count_text(self.count, noun)}."], not self.count
+        reasons = captions.reasons_for_none(self.report) if empty else []
+        return [*notes, *reasons, *[captions.CLIPPED] * self.clipped]
+
+    def _lines(self, page: Columns) -> list[str]:
+        time_s = page.get("time", page.get("aos"))
+        days = [] if time_s is None else self.clock.days(time_s)
+        cells = {field.name: self._cells(field, page, days) for field in self.report.fields}
+        reasons = cells.pop("displaced_by", [])
+        sections = self._sections(days, cells)
+        lines, rows = lay_out(self._columns(cells), self.screen)
+        for index, row in enumerate(rows):
+            if sections and (index == 0 or sections[index] != sections[index - 1]):
+                lines += self.screen.paragraph([sections[index]], "green")
+            lines.append(row)
+            if reasons:
+                lines += self._reason_lines(reasons[index])
+        return lines
+
+    def _cells(self, field: Field, page: Columns, days: list[Day]) -> list[str]:
+        if field.kind != "time":
+            return self.readers[field.name](page)
+        self.clipped |= bool(np.any(page.get(f"{field.name}_clipped", False)))
+        times = self.clock.times(page[field.name], days, field.shown_decimals)
+        return mark_clipped(field, page, times)
+
+    def _sections(self, days: list[Day], cells: dict[str, list[str]]) -> list[str]:
+        """Return the line that each row stands under. Names that go there leave `cells`."""
+        unasked = [f.name for f in self.report.fields if f.name in _NAME_STYLES and not f.asked]
+        if self.report.catalogue is COVERAGE:
+            return cells.pop("target") if "target" in unasked else []
+        names = []
+        if self.report.catalogue is SAMPLES:
+            names = [cells.pop(name)[0] for name in unasked if len(set(cells[name])) == 1]
+        titles = {day: ", ".join([str(day), *names]) for day in set(days)}
+        return [titles[day] for day in days]
+
+    def _columns(self, cells: dict[str, list[str]]) -> list[Column]:
+        """Return the columns that were asked for or say something, and the spare ones that fit."""
+        fields = [
+            field
+            for field in self.report.fields
+            if field.name in cells and (field.asked or _informative(field, cells[field.name]))
+        ]
+        columns = {field.name: _column(field, cells[field.name]) for field in fields}
+        spare = self.report.catalogue.spare
+        shown = {field.name for field in fields if field.asked or field.name not in spare}
+        for name in spare:
+            wider = [column for other, column in columns.items() if other in (name, *shown)]
+            if fits(wider, self.screen.width, tight=name == "target_kind"):
+                shown.add(name)
+        return [column for name, column in columns.items() if name in shown]
+
+    def _reason_lines(self, reason: str) -> list[str]:
+        lines = [f"displaced by {reason}"]
+        if len(lines[0]) > self.screen.width - 2 or not reason.isascii():
+            lines = self.screen.wrap(lines[0], self.screen.width - 2)
+        return [self.screen.paint(f"  {line}", "yellow") for line in lines]
+
+
+def _informative(field: Field, cells: list[str]) -> bool:
+    return len(set(cells)) > 1 if field.name == "target_kind" else any(cells)
+
+
+def _column(field: Field, cells: list[str]) -> Column:
+    is_text = field.kind in ("label", "flag", "time") and field.name != "norad_id"
+    wraps = field.name in (*_NAME_STYLES, "obstructed_by")
+    style = _NAME_STYLES.get(field.name, "none")
+    return Column(field.heading, cells, right=not is_text, wraps=wraps, style=style)
