@@ -33,7 +33,7 @@ class TargetBuilder:
             Entry(shared, SHARED_KEYS, Place("defaults"))  # Checked even if no target takes them.
         self._defaults, self._flags, self._catalogue = defaults, flags, catalogue
         self._stations = StationBuilder(bodies, files)
-        self._carriers: dict[int, Mapping[int, float]] = {}
+        self._carriers: dict[object, Mapping[int, float]] = {}
         self._kinds: set[str] = set()
 
     def build(self, draft: Draft, name: str) -> Target:
@@ -62,7 +62,7 @@ class TargetBuilder:
         for low, high in _ORDERED_PAIRS:
             entry.require_below(low, high)
         for key in nodes.keys() & {"downlink_hz", "uplink_hz"}:
-            entry.values[key] = self._carriers_of(nodes[key], entry.values[key])
+            entry.values[key] = self._carriers_of(entry.values[key])
         return entry
 
     def unused_flags(self) -> list[Notice]:
@@ -74,11 +74,12 @@ class TargetBuilder:
             if self._kinds and not takers & self._kinds
         ]
 
-    def _carriers_of(self, node: Node, pairs: list[tuple[Node, float]]) -> Mapping[int, float]:
-        # A default serves every station, and is matched against the catalogue only once.
-        if id(node) not in self._carriers:
-            self._carriers[id(node)] = self._catalogue.assign(pairs)
-        return self._carriers[id(node)]
+    def _carriers_of(self, pairs: list[tuple[Node, float]]) -> Mapping[int, float]:
+        # Stations with the same carriers share one map, which may have thousands of entries.
+        written = tuple((pattern.text(), hertz) for pattern, hertz in pairs)
+        if written not in self._carriers:
+            self._carriers[written] = self._catalogue.assign(pairs)
+        return self._carriers[written]
 
 
 def _refuse_foreign_keys(draft: Draft) -> None:
@@ -122,4 +123,10 @@ def _region(entry: Entry, draft: Draft) -> Polygon | Volume:
     if draft.section == "polygons":
         return Polygon(outline=outline, **values)
     entry.require("floor_km", "ceiling_km", example="both in the entry, columns or `defaults`")
+    if (
+        values.get("shape") != "shell"
+        and values.pop("subpoint", None)
+        and "subpoint" in draft.nodes
+    ):
+        raise draft.nodes["subpoint"].error("a prism has no subpoint", "remove it, or use a shell")
     return Volume(outline=outline, **values)

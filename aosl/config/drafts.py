@@ -14,13 +14,12 @@ from aosl.inputs.headers import Spellings
 from aosl.inputs.source import Source, is_remote
 from aosl.inputs.text import quote
 from aosl.model.targets import Outline
-from aosl.readers.targets.records import NAME_FIELD, Record, TargetFile, Wanted
+from aosl.readers.targets.records import CARTESIAN, NAME_FIELD, Record, TargetFile, Wanted
 
 RADII = ("radius_km", "radius_deg")
 FILE_KEYS = {"file": Key(parsers.later, spellings="path url"), NAME_FIELD: Key(parsers.text)}
 
 _CELESTIAL_KEYS = ("ra_deg", "dec_deg", "ra_dec_deg")
-_CARTESIAN_KEYS = ("x_km", "y_km", "z_km")
 _EXAMPLES = {
     "stations": "{name: Home, lat_deg: 48.1, lon_deg: 11.6}",
     "circles": "{name: Paris, lat_deg: 48.86, lon_deg: 2.35, radius_km: 300}",
@@ -110,7 +109,7 @@ def _columns(section: str, name_field: Node | None) -> Spellings:
         key: declared.spellings.split()
         for key, declared in keys.items()
         if key not in ("xyz_km", "lat_lon_deg", "ra_dec_deg")
-    }
+    } | {key: [f"ecef_{key[0]}", f"{key[0]}_ecef", f"itrf_{key[0]}"] for key in CARTESIAN}
     if name_field:
         del columns["name"]
         return {NAME_FIELD: [name_field.text()]} | columns
@@ -125,7 +124,7 @@ def _own_nodes(record: Record, folder: Path) -> Nodes:
     nodes = {key: Node(cell, key, record.place, folder) for key, cell in record.cells.items()}
     if NAME_FIELD in nodes:
         nodes["name"] = nodes.pop(NAME_FIELD)
-    if cartesian := [nodes.pop(key) for key in _CARTESIAN_KEYS if key in nodes]:
+    if cartesian := [nodes.pop(key) for key in CARTESIAN if key in nodes]:
         nodes["xyz_km"] = Node(cartesian, "xyz_km", record.place)
     return nodes
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta, tzinfo
-from numbers import Real
+from numbers import Number
 
 import numpy as np
 
@@ -24,6 +24,8 @@ def from_python(value: object, label: str, path: str | None = None, depth: int =
         )
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
+    if hasattr(value, "notna") and hasattr(value, "columns"):  # A DataFrame: an entry a row.
+        value = [row.dropna().to_dict() for _, row in value.iterrows()]  # type: ignore[attr-defined]
     if value is None:
         return Node(None, label, place)
     if (text := _as_text(value)) is not None:
@@ -52,6 +54,8 @@ def _as_text(value: object) -> str | None:
         return value.isoformat()
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
-    if isinstance(value, str | Real | np.bool_ | tzinfo):
+    if isinstance(value, float | np.floating) and value.is_integer():
+        return f"{value:.0f}"  # A catalogue number that has been through a table of floats.
+    if isinstance(value, str | Number | np.bool_ | tzinfo):
         return str(value)
     return None

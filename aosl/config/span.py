@@ -23,7 +23,7 @@ def read_span_s(
     def moment_s(node: Node) -> float:
         word = node.text().lower()
         if word == "epoch":
-            return _fresh_s(satellites) or now_s
+            return _fresh_s(satellites, otherwise_s=now_s)
         return now_s if word == "now" else parse_time(node.text(), timezone, node.place)
 
     start_s = moment_s(nodes["start"]) if "start" in nodes else now_s
@@ -60,7 +60,7 @@ def _on_the_clock_s(start_s: float, length_s: float) -> float:
     return from_datetime(start + timedelta(seconds=length_s)) + unseen_s
 
 
-def _fresh_s(satellites: Sequence[Satellite]) -> float | None:
+def _fresh_s(satellites: Sequence[Satellite], otherwise_s: float) -> float:
     """Return where the data are fresh: the median over satellites, which no stray set can move.
 
     Elements are fresh at their newest epoch and an ephemeris at its start. Ephemerides decide
@@ -74,5 +74,5 @@ def _fresh_s(satellites: Sequence[Satellite]) -> float | None:
             epochs_s.append(max(sets))
     times_s = sorted(starts_s or epochs_s)
     if not times_s:
-        return None
+        return otherwise_s
     return math.ceil(round(times_s[len(times_s) // 2] * 1000, 3)) / 1000

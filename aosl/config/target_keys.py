@@ -32,7 +32,6 @@ _ON_EARTH = (CIRCLES | _OUTLINES) - _ON_SKY
 _NAMED = STATIONS | _ON_EARTH | _ON_SKY
 _SITES = STATIONS | (CIRCLES & _ON_EARTH)
 _ANTENNAS = STATIONS | LINKS
-_FOOTPRINTS = _ON_EARTH - VOLUMES
 
 
 def _outline(node: Node, key: str) -> Outline:
@@ -106,8 +105,8 @@ TARGET_KEYS = {key: declared._replace(shared=False) for key, declared in _IDENTI
     "radius_deg": Key(positive(180), CIRCLES),
     "frame": Key(_FRAME, _ON_SKY),
     "edges": Key(one_of("great_circle", "lat_lon", great_circles="great_circle"), _OUTLINES),
-    "subpoint": Key(one_of("geocentric", "geodetic"), _FOOTPRINTS),
-    "swath_km": Key(number(0, 20_000), _FOOTPRINTS, "swath_width"),
+    "subpoint": Key(one_of("geocentric", "geodetic"), _ON_EARTH),
+    "swath_km": Key(number(0, 20_000), _ON_EARTH - VOLUMES, "swath_width"),
     "floor_km": Key(_HEIGHT, VOLUMES, "min_alt min_altitude alt_min lower bottom"),
     "ceiling_km": Key(_HEIGHT, VOLUMES, "max_alt max_altitude alt_max upper top"),
     "shape": Key(one_of("prism", "shell"), VOLUMES),

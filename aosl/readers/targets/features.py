@@ -8,10 +8,18 @@ from aosl.errors import InputError, Notice, Place
 from aosl.inputs.headers import Heading, Vocabulary, is_understood
 from aosl.inputs.numbers import unit_of
 from aosl.readers.targets.coordinates import map_outline
-from aosl.readers.targets.records import NAME_FIELD, Record, TargetFile, Wanted
+from aosl.readers.targets.records import (
+    CARTESIAN,
+    NAME_FIELD,
+    ON_EARTH,
+    ON_SKY,
+    Record,
+    TargetFile,
+    Wanted,
+    one_position,
+)
 
-_POSITION_KEYS = ("lon_deg", "lat_deg", "alt_m")
-_OTHER_POSITION_KEYS = ("locator", "ra_deg", "dec_deg")
+_POSITION_KEYS = frozenset((*ON_EARTH, *ON_SKY, *CARTESIAN, "locator"))
 
 
 class Shapes(NamedTuple):
@@ -39,7 +47,7 @@ def read_features(
     for position, feature in enumerate(features, 1):
         cells = properties.cells(feature.properties)
         if feature.shapes is None:
-            records.append(Record(cells, feature.place, position))
+            records.append(Record(one_position(cells), feature.place, position))
         elif found := shape_records(feature.shapes, Record(cells, feature.place, position), wanted):
             records += found
         else:
@@ -61,11 +69,7 @@ def read_features(
 
 def shape_records(shapes: Shapes, record: Record, wanted: Wanted) -> list[Record]:
     """Return `record` placed by its shapes: once for all the polygons, or once for each point."""
-    unplaced = {
-        key: cell
-        for key, cell in record.cells.items()
-        if key not in (*_POSITION_KEYS[:2], *_OTHER_POSITION_KEYS)
-    }
+    unplaced = {key: cell for key, cell in record.cells.items() if key not in _POSITION_KEYS}
     if not wanted.outlines:
         return [record._replace(cells=_at_point(unplaced, point)) for point in shapes.points]
     unplaced.pop("alt_m", None)
@@ -74,11 +78,11 @@ def shape_records(shapes: Shapes, record: Record, wanted: Wanted) -> list[Record
 
 
 def _at_point(cells: dict[str, str], point: Sequence[Any]) -> dict[str, str]:
-    position = dict(zip(_POSITION_KEYS, map(str, point), strict=False))
+    position = dict(zip(("lon_deg", "lat_deg", "alt_m"), map(str, point), strict=False))
     # A height of zero is what a map writes when it has none.
     if not position.get("alt_m", "").strip("-0."):
         position.pop("alt_m", None)
-    return position | cells
+    return cells | position
 
 
 class _Properties:

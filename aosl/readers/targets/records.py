@@ -14,6 +14,10 @@ from aosl.model.targets import Outline
 NAME_FIELD = "name_field"
 """The key under which a reader looks for a column that the user chose for names."""
 
+ON_EARTH = ("lat_deg", "lon_deg")
+ON_SKY = ("ra_deg", "dec_deg")
+CARTESIAN = ("x_km", "y_km", "z_km")
+
 
 class Wanted(NamedTuple):
     """What the caller is looking for: sites or outlines, and the columns that it knows."""
@@ -36,3 +40,15 @@ class TargetFile(NamedTuple):
     format: str
     records: list[Record]
     ignored_columns: tuple[str, ...] = ()
+
+
+def one_position(cells: dict[str, str]) -> dict[str, str]:
+    """Keep the best of the ways in which a record says where it is."""
+    others = {key: cell for key, cell in cells.items() if key not in (*CARTESIAN, "locator")}
+    if not others.keys().isdisjoint((*ON_EARTH, *ON_SKY, "wkt")):
+        return others
+    if "z_km" in cells:
+        return {key: cell for key, cell in cells.items() if key not in ("locator", "alt_m")}
+    if "x_km" in cells and "y_km" in cells:  # As GIS programs export points.
+        return others | {"lon_deg": cells["x_km"], "lat_deg": cells["y_km"]}
+    return cells

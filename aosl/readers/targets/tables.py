@@ -3,26 +3,28 @@
 from functools import partial
 
 from aosl.errors import InputError, Notice, Place
-from aosl.inputs.headers import Spellings
 from aosl.inputs.source import Source
 from aosl.inputs.table import Row, Table, find_table
 from aosl.inputs.text import clean_name, quote
 from aosl.model.targets import Outline
 from aosl.readers.targets.coordinates import check_vertex_count, parse_vertex, plain_outline
 from aosl.readers.targets.features import shape_records
-from aosl.readers.targets.records import NAME_FIELD, Record, TargetFile, Wanted
+from aosl.readers.targets.records import (
+    CARTESIAN,
+    NAME_FIELD,
+    ON_EARTH,
+    ON_SKY,
+    Record,
+    TargetFile,
+    Wanted,
+    one_position,
+)
 from aosl.readers.targets.wkt import parse_wkt
 
-_GEOMETRY_COLUMNS: Spellings = {
-    "wkt": ("geometry", "geom", "the_geom", "wkt_geom", "footprint", "outline"),
-    "x_km": ("ecef_x", "x_ecef", "itrf_x"),
-    "y_km": ("ecef_y", "y_ecef", "itrf_y"),
-    "z_km": ("ecef_z", "z_ecef", "itrf_z"),
-}
+_WKT_COLUMNS = ("geometry", "geom", "the_geom", "wkt_geom", "footprint", "outline", "boundary")
 # As a map's properties, these more often hold a size or a parent's name.
 _AREA_NAMES = ("polygon", "volume", "circle", "area", "area_name", "zone", "region", "country")
-_ON_EARTH, _ON_SKY, _CARTESIAN = ("lat_deg", "lon_deg"), ("ra_deg", "dec_deg"), ("x_km", "y_km")
-_VERTEX_KEYS = frozenset((*_ON_EARTH, *_ON_SKY, "alt_m"))
+_VERTEX_KEYS = frozenset((*ON_EARTH, *ON_SKY, "alt_m"))
 
 
 def read_target_table(
@@ -30,7 +32,7 @@ def read_target_table(
 ) -> TargetFile:
     """Read delimited `text`, or the source's workbook if that is None."""
     table = _find_table(source, text, wanted, notices)
-    rows = [_one_position(row) for row in table.rows() if row.cells]
+    rows = [Row(one_position(row.cells), row.place) for row in table.rows() if row.cells]
     records: list[Record] = []
     outlines: dict[str, list[Row]] = {}
     name = ""
@@ -50,15 +52,19 @@ def read_target_table(
 
 
 def _find_table(source: Source, text: str | None, wanted: Wanted, notices: list[Notice]) -> Table:
-    columns = {**wanted.columns, **_GEOMETRY_COLUMNS}
+    columns = {**wanted.columns, "wkt": _WKT_COLUMNS}
     if "name" in columns:
         columns["name"] = (*columns["name"], *_AREA_NAMES)
     table = find_table(source, text, columns, notices)
-    if table and {"radius_km", "ra_deg"} <= set(table.keys) and "lat_deg" not in table.keys:
+    if table and not _is_placed(table):
+        # With nothing else to place a row, these must be where its WKT is.
+        table = (
+            find_table(source, text, {**wanted.columns, "wkt": ("polygon", "shape")}, []) or table
+        )
+    elif table and {"radius_km", "ra_deg"} <= set(table.keys) and "lat_deg" not in table.keys:
         # On the sky, a radius with no unit is an angle.
         table = find_table(source, text, {"radius_deg": ()} | columns, [])
-    positions = (_ON_EARTH, _ON_SKY, _CARTESIAN, ("locator",), ("wkt",))
-    if table and any(set(keys) <= set(table.keys) for keys in positions):
+    if table and _is_placed(table):
         return table
     if table and len(table.keys) > 1:
         titles = f" (not understood: {quote(', '.join(table.ignored))})" if table.ignored else ""
@@ -72,22 +78,13 @@ def _find_table(source: Source, text: str | None, wanted: Wanted, notices: list[
     )
 
 
+def _is_placed(table: Table) -> bool:
+    ways = (ON_EARTH, ON_SKY, CARTESIAN[:2], ("locator",), ("wkt",))
+    return any(set(keys) <= set(table.keys) for keys in ways)
+
+
 def _name_key(table: Table) -> str:
     return next((key for key in (NAME_FIELD, "name") if key in table.keys), "id")
-
-
-def _one_position(row: Row) -> Row:
-    """Keep the best of the ways in which a row says where it is."""
-    cells = dict(row.cells)
-    cartesian = {key: cells.pop(key) for key in (*_CARTESIAN, "z_km") if key in cells}
-    if cells.keys() & {*_ON_EARTH, *_ON_SKY, "wkt"}:
-        cells.pop("locator", None)
-    elif "z_km" in cartesian:
-        cells = {key: cells[key] for key in cells if key not in ("locator", "alt_m")} | cartesian
-    elif len(cartesian) == 2:  # As GIS programs export points.
-        cells.pop("locator", None)
-        cells["lon_deg"], cells["lat_deg"] = cartesian.values()
-    return row._replace(cells=cells)
 
 
 def _wkt_records(record: Record, wanted: Wanted) -> list[Record]:
@@ -111,7 +108,7 @@ def _outline_record(rows: list[Row], position: int) -> Record:
                     "give it one value, or give the other outline its own name",
                     row.place,
                 )
-    is_celestial = not rows[0].cells.keys().isdisjoint(_ON_SKY)
+    is_celestial = not rows[0].cells.keys().isdisjoint(ON_SKY)
     outline = partial(_outline, rows, is_celestial)
     return Record(shared, rows[0].place, position, outline, is_celestial)
 
@@ -125,7 +122,7 @@ def _same(one: str, other: str) -> bool:
 
 def _outline(rows: list[Row], is_celestial: bool) -> Outline:
     check_vertex_count(len(rows), rows[0].place)
-    keys = _ON_SKY if is_celestial else _ON_EARTH
+    keys = ON_SKY if is_celestial else ON_EARTH
     vertices = []
     for cells, place in rows:
         if missing := [key for key in keys if key not in cells]:
