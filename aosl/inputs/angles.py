@@ -30,6 +30,9 @@ def parse_angle_deg(
     """Return degrees. A right ascension in several parts is in hours, unless marked otherwise."""
     if not isinstance(value, str) or _is_plain(value):
         return parse_number(value, what=what, place=place)
+    if kind == "latitude" and re.search(r"[mM] ?[\d.,]+S$", value):
+        cause = f"{what} {quote(value)} is ambiguous: S may mean seconds or south"
+        raise InputError(cause, "write it as 40°25'38\"S, or with a sign", place)
     text = " ".join(plain_characters(value).lower().lstrip("'").split())
     text, hemisphere = _split_hemisphere(re.sub(r"(?<=\d),(?=\d)", ".", text))
     degrees = _sexagesimal_deg(text, kind)

@@ -229,10 +229,11 @@ def _table(header: _Header, rows: list[Line], name: str) -> Table:
         units = rows.pop(0).cells
         headings = [h and with_unit_cell(h, cell) for h, cell in zip(headings, units, strict=True)]
     chosen = _choose_columns(headings, titles, place)
+    columns = list(zip(*(row.cells for row in rows), strict=True)) or [()] * len(titles)
     table = Table(
         header=place,
         headings={heading.key: heading for heading in chosen.values()},
-        columns={h.key: [row.cells[i].strip() for row in rows] for i, h in chosen.items()},
+        columns={h.key: list(map(str.strip, columns[i])) for i, h in chosen.items()},
         lines=[row.number for row in rows],
         ignored=tuple(title for i, title in enumerate(titles) if title and i not in chosen),
     )

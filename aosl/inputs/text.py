@@ -36,7 +36,9 @@ def decode(source: "Source", notices: list[Notice]) -> str:
             Place(source.name),
         )
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        # Dropping a character is quick, and also mends the doubled returns of a bad conversion.
+        is_windows = text.count("\r") == text.count("\r\n") or "\r\r\n" in text
+        text = text.replace("\r", "") if is_windows else re.sub(r"\r\n?", "\n", text)
     if not text.isascii():
         for character in _INVISIBLE:
             text = text.replace(character, "")

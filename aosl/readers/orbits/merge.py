@@ -13,6 +13,8 @@ def merge_satellites(satellites: Iterable[Satellite]) -> list[Satellite]:
     with their designator, or else other unnumbered data of the same name.
     """
     satellites = list(satellites)
+    if len({satellite.norad_id for satellite in satellites} - {None}) == len(satellites):
+        return satellites
     unnumbered = {s.designator for s in satellites if s.norad_id is None and s.designator}
     numbers: dict[str | None, set[int]] = {}
     for satellite in satellites:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
@@ -68,6 +69,8 @@ class _Reader:
         return Batch(names, numbers, designators, values, self._records.places, self._faults)
 
     def _parse(self, key: str, parse: Callable[[str], Value], stand_in: Value) -> list[Value]:
+        with suppress(BadRecord, InputError):
+            return list(map(parse, self._records.column(key)))
         values = []
         for row, text in enumerate(self._records.column(key)):
             try:

@@ -49,7 +49,7 @@ def _cubic_miss_km(before: Floats, middle: Floats, after: Floats, step_s: Floats
     position_km = (before[:3] + after[:3]) / 2 + (before[3:] - after[3:]) * step_s / 8
     velocity_km_s = 1.5 * (after[:3] - before[:3]) / step_s - (before[3:] + after[3:]) / 4
     # A burn centred in the step can leave the middle position right, but not the velocity too.
-    return np.maximum(norm(position_km - middle[:3]), norm(velocity_km_s - middle[3:]) * step_s / 8)
+    return np.maximum(norm(position_km - middle[:3]), norm(velocity_km_s - middle[3:]) * step_s / 2)
 
 
 def _split_at_jumps(time_s: Floats, states: Floats) -> list[tuple[Floats, Floats]]:

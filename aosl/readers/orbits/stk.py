@@ -26,7 +26,7 @@ _LONGEST_ELAPSED_S = 1e10
 
 @dataclass
 class _Contents:
-    """Keywords in lower case, and the rows of numbers under each keyword."""
+    """By keyword in lower case: its value (or itself as written), and the rows below it."""
 
     source: str
     keywords: dict[str, tuple[str, Place]] = field(default_factory=dict)
@@ -64,7 +64,7 @@ def _contents(text: str, source: str) -> _Contents:
         keyword = words[0].lower()
         if keyword in ("begin", "end"):
             keyword = " ".join(words).lower()
-        contents.keywords[keyword] = " ".join(words[1:]), Place(source, number)
+        contents.keywords[keyword] = " ".join(words[1:]) or words[0], Place(source, number)
     for keyword, rows in contents.rows.items():
         if not keyword.startswith(("ephemeris", "begin ", "covariance", "stateerror")):
             cause = f"these numbers follow {quote(keyword)}, which does not start a table"
@@ -79,7 +79,7 @@ def _states(contents: _Contents) -> States:
     count = _COMPONENT_COUNTS.get(layout.removeprefix("ephemeris"))
     if count is None:
         raise InputError(
-            f"the STK layout {quote(layout)} is not supported, only Cartesian states",
+            f"the STK layout {quote(contents.keywords[layout][0])} is not supported, only Cartesian states",
             "export the ephemeris as EphemerisTimePosVel",
             contents.keywords[layout][1],
         )

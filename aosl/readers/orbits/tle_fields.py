@@ -126,8 +126,8 @@ def checksum_holds(line: str) -> bool:
 def read_shapes(first: str, second: str) -> list[float]:
     """Return the ten numbers of one pair of lines, however it is spaced."""
     number, year, day, day_fraction, drag_sign, drag, power, kind = _match(1, first).groups("")
-    two = _match(2, second)
-    second_number, inclination, raan, eccentricity, argp, anomaly, motion, tail = two.groups()
+    two = _match(2, second).groups()
+    second_number, inclination, raan, eccentricity, argp, anomaly, motion, tail = two
     if catalogue_number(number) != catalogue_number(second_number):
         raise BadRecord(f"its lines are of different objects, {number} and {second_number}")
     check_ephemeris_type(kind)
@@ -136,7 +136,7 @@ def read_shapes(first: str, second: str) -> list[float]:
     epoch_s = _epoch_s(
         np.array([int(year)]), np.array([day_of_year]), np.array([float(day_fraction)])
     )
-    has_checksum = (two.end(7), len(second)) != (63, WIDTH - 1)
+    has_checksum = len(second) != WIDTH - 1 or checksum_holds(second)
     return [
         catalogue_number(number),
         epoch_s[0],

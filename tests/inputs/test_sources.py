@@ -1,0 +1,91 @@
+import gzip
+import io
+import tracemalloc
+
+import pytest
+
+from aosl.errors import InputError, Place
+from aosl.inputs.markup import load_json, load_xml
+from aosl.inputs.source import Source, read_source
+from aosl.inputs.text import clean_name
+
+
+def read(spec, base):
+    return read_source(spec, base=base, place=Place("config.yaml", 3), notices=[])
+
+
+def test_gzip_is_told_by_content_in_files_and_on_stdin(tmp_path, monkeypatch):
+    (tmp_path / "sites.csv.gz").write_bytes(
+        packed := gzip.compress(b"one ") + gzip.compress(b"two")
+    )
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(packed)))
+
+    source = read("sites.csv.gz", tmp_path)
+
+    assert (source.stem, source.data) == ("sites", b"one two")
+    assert read("-", tmp_path) == ("stdin", b"one two")
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [("absent.tle", "config.yaml:3: there is no file"), (".", "cannot read"), ("a\0b", "cannot read"),
+     ("ftp://host/a", "ftp://"), ("celestrak:a&b", "neither"), ("http://", "not a web address")],
+)  # fmt: skip
+def test_sources_that_cannot_be_read(tmp_path, spec, words):
+    with pytest.raises(InputError, match=words):
+        read(spec, tmp_path)
+
+
+def test_a_huge_file_and_a_gzip_bomb_are_refused_in_little_memory(tmp_path):
+    (tmp_path / "bomb").write_bytes(gzip.compress(bytes(2**22)) * 1000)
+    with (tmp_path / "huge").open("wb") as stream:
+        stream.truncate(2**28 + 1)
+    tracemalloc.start()
+    try:
+        for name in ("bomb", "huge"):
+            with pytest.raises(InputError, match="limit of 256 MB"):
+                read(name, tmp_path)
+        assert tracemalloc.get_traced_memory()[1] < 2**25
+    finally:
+        tracemalloc.stop()
+
+
+def test_json_lines_and_brackets_in_strings():
+    text = '{"a": "\\"' + "[" * 100 + '"}\n{"a": 2}\n'
+
+    assert load_json(Source("a", text.encode()), []) == [{"a": '"' + "[" * 100}, {"a": 2}]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("[" * 100_000, "nesting"), ('["NaN",\n NaN]', "a:2: 'NaN' is not a finite"),
+     ("[1e999]", "finite"), ('{"a":\n1,', "a:2: this is not valid JSON"), ("", "not valid JSON")],
+)  # fmt: skip
+def test_bad_json(text, words):
+    with pytest.raises(InputError, match=words):
+        load_json(Source("a", text.encode()), [])
+
+
+def test_xml_keeps_lines_and_honours_its_declared_encoding():
+    text = '\n<?xml version="1.0" encoding="windows-1251"?>\n<k:a>\n<Name> Томск </Name></k:a>'
+    notices = []
+
+    root = load_xml(Source("a", text.encode("cp1251")), notices)
+
+    assert (root.tag, root.text_of("name"), root.find("name").line) == ("a", "Томск", 4)
+    assert not notices
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [('<!DOCTYPE a [<!ENTITY b "c"><!ENTITY d "&b;&b;">]><a>&d;</a>', "entities"),
+     ('<!DOCTYPE a [<!ENTITY b SYSTEM "other.txt">]><a>&b;</a>', "entities"),
+     ("<a>" * 100_000, "nesting"), ("<a>\n<b></a>", "a:2: this is not valid XML")],
+)  # fmt: skip
+def test_bad_xml(text, words):
+    with pytest.raises(InputError, match=words):
+        load_xml(Source("a", text.encode()), [])
+
+
+def test_names_are_composed_and_lose_terminal_escapes():
+    assert clean_name(" Pen\u0303a\n\x1b[31m\x9b ") == "Peña [31m"
