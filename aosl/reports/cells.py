@@ -57,6 +57,11 @@ def cell_reader(field: Field, request: Request) -> Callable[[Columns], list[str]
     return lambda chunk: _each(f"{{:.{decimals}f}}".format, rounded(field, chunk, decimals))
 
 
+def is_informative(field: Field, cells: list[str]) -> bool:
+    """Tell whether a column was asked for, or else has something to say."""
+    return field.asked or (len(set(cells)) > 1 if field.name == "target_kind" else any(cells))
+
+
 def mark_clipped(field: Field, chunk: Columns, times: list[str]) -> list[str]:
     for row in np.flatnonzero(chunk.get(f"{field.name}_clipped", False)):
         times[row] += CLIPPED_MARK

@@ -12,7 +12,7 @@ import numpy as np
 from aosl.arrays import Columns
 from aosl.planning.chunks import pages, row_count
 from aosl.reports import captions
-from aosl.reports.cells import cell_reader, mark_clipped
+from aosl.reports.cells import cell_reader, is_informative, mark_clipped
 from aosl.reports.clock import Clock, Day
 from aosl.reports.explain import with_reasons, without_dropped
 from aosl.reports.fields import COVERAGE, SAMPLES, Field
@@ -102,7 +102,7 @@ class _Table:
         fields = [
             field
             for field in self.report.fields
-            if field.name in cells and (field.asked or _informative(field, cells[field.name]))
+            if field.name in cells and is_informative(field, cells[field.name])
         ]
         columns = {field.name: _column(field, cells[field.name]) for field in fields}
         spare = self.report.catalogue.spare
@@ -118,10 +118,6 @@ class _Table:
         if len(lines[0]) > self.screen.width - 2 or not reason.isascii():
             lines = self.screen.wrap(lines[0], self.screen.width - 2)
         return [self.screen.paint(f"  {line}", "yellow") for line in lines]
-
-
-def _informative(field: Field, cells: list[str]) -> bool:
-    return len(set(cells)) > 1 if field.name == "target_kind" else any(cells)
 
 
 def _column(field: Field, cells: list[str]) -> Column:

@@ -1,0 +1,61 @@
+// The sky over a station: the zenith in the middle, north up and east to the right.
+
+const SKY_RADIUS = 100;
+
+function drawSky(pass, target) {
+  const plot = byId("sky");
+  plot.toggleAttribute("hidden", !target.horizon);
+  if (!target.horizon) return;
+
+  const horizon = points(target.horizon);
+  const rim = horizon.reduce((lowest, [, elevation]) => Math.min(lowest, elevation), 0);
+  const radius = (elevation) => (SKY_RADIUS * (90 - elevation)) / (90 - rim);
+  const project = ([azimuth, elevation]) => polar(azimuth, radius(elevation));
+  const edge = horizon.map(([azimuth]) => polar(azimuth, SKY_RADIUS));
+  const track = points(pass.sky).map(project);
+  const peak = project([pass.peakAzimuth, pass.peakElevation]);
+
+  plot.replaceChildren(
+    svg("circle", { class: "dome", r: SKY_RADIUS }),
+    svg("path", { class: "terrain", d: `${pathOf(edge)}Z${pathOf(horizon.map(project))}Z` }),
+    ...skyGrid(radius),
+    ...trackShapes(track, 3.2),
+    svg("circle", { class: "point", cx: peak[0], cy: peak[1], r: 2.4 }),
+    ...skyLabels(track, peak, `${pass.peakElevation.toFixed(1)}°`),
+  );
+}
+
+function polar(azimuth, radius) {
+  const angle = (azimuth * Math.PI) / 180;
+  return [radius * Math.sin(angle), -radius * Math.cos(angle)];
+}
+
+function textAt([x, y], kind, text) {
+  return svg("text", { x, y, class: kind }, text);
+}
+
+function skyGrid(radius) {
+  const spoke = (azimuth) => pathOf([polar(azimuth, -SKY_RADIUS), polar(azimuth, SKY_RADIUS)]);
+  return [
+    svg("path", { class: "grid", d: [0, 30, 60, 90, 120, 150].map(spoke).join("") }),
+    ...[0, 30, 60].map((elevation) => svg("circle", { class: "grid", r: radius(elevation) })),
+    ...[30, 60].map((elevation) => textAt([9, 5 - radius(elevation)], "", `${elevation}°`)),
+    ...[..."NESW"].map((name, k) => textAt(polar(90 * k, SKY_RADIUS + 10), "compass", name)),
+  ];
+}
+
+/** Sets the ends' labels on one side of the track and the peak's on the other. */
+function skyLabels(track, peak, peakText) {
+  if (!track.length) return [];
+  const [aos, los] = [track[0], track.at(-1)];
+  const length = Math.hypot(los[0] - aos[0], los[1] - aos[1]);
+  if (length < 12) return [textAt([peak[0], peak[1] - 10], "name", peakText)];
+  const across = [(aos[1] - los[1]) / length, (los[0] - aos[0]) / length];
+  const inward = across[0] * peak[0] + across[1] * peak[1] > 0 ? -1 : 1;
+  const beside = ([x, y], side) => [x + 16 * side * across[0], y + 10 * side * across[1]];
+  return [
+    textAt(beside(aos, -inward), "name", "AOS"),
+    textAt(beside(los, -inward), "name", "LOS"),
+    textAt(beside(peak, inward), "name", peakText),
+  ];
+}
