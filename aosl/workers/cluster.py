@@ -11,10 +11,11 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Future
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import islice
+from threading import Thread
 from typing import TYPE_CHECKING, Any
 
 from aosl.errors import InputError, Place, RunError, import_extra
@@ -48,20 +49,29 @@ def open_cluster(address: str) -> Iterator["Runner"]:
 @contextmanager
 def _dask_silenced() -> Iterator[None]:
     """Dask logs tracebacks for failures that we report in one line."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="distributed")
-            yield
-    finally:
-        logger.setLevel(level)
+    with warnings.catch_warnings(), ExitStack() as restore:
+        warnings.filterwarnings("ignore", module="distributed")
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            restore.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
+        yield
 
 
 def _connect(distributed: Any, address: str) -> Any:
+    client: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            client.set_result(
+                distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+            )
+        except Exception as error:
+            client.set_exception(error)
+
+    # Dask's own timeout does not cover a port that accepts the connection and then says nothing.
+    Thread(target=connect, daemon=True).start()
     try:
-        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+        return client.result(timeout=CONNECT_TIMEOUT_S + _POLL_S)
     except (ValueError, TypeError) as error:
         raise InputError(
             f"{address!r} is not the address of a scheduler: {error}",

@@ -47,7 +47,7 @@ def start(*arguments, **settings):
 
 def finish(process, stdin=None):
     try:
-        out, err = process.communicate(stdin, timeout=120)
+        out, err = process.communicate(stdin, timeout=90)
     finally:
         process.kill()
     return Outcome(process.returncode, (out or b"").decode(), (err or b"").decode())

@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -99,6 +100,13 @@ def test_an_unreachable_scheduler_exits_1_and_keeps_the_report(tmp_path, closed_
     assert outcome.code == 1
     assert f"cannot reach a Dask scheduler at {address}" in outcome.err
     assert report.read_text() == "earlier"
+
+
+def test_a_port_that_never_answers_exits_1(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        outcome = aosl("predict", *QUESTION, "--scheduler", f"127.0.0.1:{mute.getsockname()[1]}")
+    assert outcome.code == 1
 
 
 def test_a_malformed_address_exits_2():
