@@ -36,8 +36,7 @@ def sample_runs(
         miss_km = _cubic_miss_km(
             states[:, rows], middle, states[:, rows + 1], np.diff(time_s)[rows]
         )
-        # The middle is kept, and halving a step cuts a cubic's error sixteenfold.
-        is_rough = miss_km > 4 * _TOLERANCE_KM + _ROUNDING_SHARE * norm(middle)
+        is_rough = miss_km > _TOLERANCE_KM + _ROUNDING_SHARE * norm(middle)
         time_s = np.insert(time_s, rows + 1, middle_s)
         states = np.insert(states, rows + 1, middle, axis=1)
         first_halves = (rows + np.arange(len(rows)))[is_rough]
@@ -57,7 +56,7 @@ def _split_at_jumps(time_s: Floats, states: Floats) -> list[tuple[Floats, Floats
     step_s = np.diff(time_s)
     drift_km = (states[3:, :-1] + states[3:, 1:]) / 2 * step_s
     jump_km = norm(np.diff(states[:3]) - drift_km)
-    is_jump = jump_km > 4 * _TOLERANCE_KM + _ROUNDING_SHARE * norm(states[:, 1:])
+    is_jump = jump_km > _TOLERANCE_KM + _ROUNDING_SHARE * norm(states[:, 1:])
     runs, first = [], 0
     for row in np.flatnonzero(is_jump & (step_s <= _SHORTEST_STEP_S)).tolist():
         carried = states[:, row] + np.append(states[3:, row] * step_s[row], np.zeros(3))
