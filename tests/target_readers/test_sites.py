@@ -83,6 +83,13 @@ def test_a_frame_makes_points_celestial_but_spares_the_earth_rows_of_a_mixed_tab
     assert [circle.frame for circle in circles] == ["earth", "M50"]
 
 
+def test_a_last_row_of_totals_is_not_a_site(tmp_path):
+    notices = []
+    sites, _ = read_file(tmp_path, "stations", "name,lat,lon\nA,1,2\nB,3,4\nTotal,4,6\n", notices)
+    assert [site.name for site in sites] == ["A", "B"]
+    assert [notice.code for notice in notices] == ["skipped_record"]
+
+
 def test_a_column_that_looks_meant_is_not_ignored_in_silence(tmp_path):
     notices = []
     text = "name,lat,lon,min_elevaton,swath_km,owner\nA,1,2,10,5,me\n"
@@ -104,6 +111,7 @@ def test_a_column_that_looks_meant_is_not_ignored_in_silence(tmp_path):
         ("\n", None, "empty"),
         ("<!DOCTYPE html><html>Not found</html>", None, "web page"),
         ('{"detail": "Not found."}', None, "missing"),
+        ("// Our sites\n[{}]", 1, "not valid JSON"),
         ("[]", None, "no targets"),
         (MAPS["geojson"], None, "--polygons"),
         (geojson(("Point", [1, 2], {}), ("Point", [35, 139], {})), 16, "lat_deg 139"),

@@ -78,7 +78,8 @@ def shape_records(shapes: Shapes, record: Record, wanted: Wanted) -> list[Record
 
 
 def _at_point(cells: dict[str, str], point: Sequence[Any]) -> dict[str, str]:
-    position = dict(zip(("lon_deg", "lat_deg", "alt_m"), map(str, point), strict=False))
+    pairs = zip(("lon_deg", "lat_deg", "alt_m"), point, strict=False)
+    position = {key: str(value) for key, value in pairs if value is not None}
     # A height of zero is what a map writes when it has none.
     if not position.get("alt_m", "").strip("-0."):
         position.pop("alt_m", None)

@@ -26,7 +26,7 @@ def read_qth(text: str, name: str) -> TargetFile | None:
 
 def _gpredict(lines: list[tuple[int, str]], name: str) -> TargetFile:
     pairs = [line.partition("=") for _, line in lines if "=" in line and line[0] not in "#;"]
-    values = {key.strip().lower(): value.strip() for key, _, value in pairs}
+    values = {key.strip().lower(): value.strip(' \t"') for key, _, value in pairs}
     cells = {key: values[word] for word, key in _GPREDICT_KEYS.items() if values.get(word)}
     ignored = tuple(word.upper() for word in values if word not in _GPREDICT_KEYS)
     return TargetFile("Gpredict QTH", [Record(cells, Place(name), 1)], ignored)

@@ -34,9 +34,9 @@ def _read_text(source: Source, wanted: Wanted, notices: list[Notice]) -> TargetF
     if source.data.startswith(b"\0\0\x27\x0a"):
         raise InputError("shapefiles are not supported", "export it as GeoJSON", Place(name))
     text = decode(source, notices)
-    start = text.lstrip()[:200]
-    if not start:
+    if not text.strip():
         raise InputError("the file is empty", "check what was meant to write it", Place(name))
+    start = re.sub(r"(?m)^ *(//|#).*", "", text[:2000]).lstrip()
     if re.match(r"(?i)<(!doctype )?html", start):
         raise InputError("this is a web page", "download the data file itself", Place(name))
     if start.startswith("<"):

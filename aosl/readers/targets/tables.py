@@ -24,6 +24,7 @@ from aosl.readers.targets.wkt import parse_wkt
 _WKT_COLUMNS = ("geometry", "geom", "the_geom", "wkt_geom", "footprint", "outline", "boundary")
 # As a map's properties, these more often hold a size or a parent's name.
 _AREA_NAMES = ("polygon", "volume", "circle", "area", "area_name", "zone", "region", "country")
+_TOTALS = ("total", "totals", "grand total", "sum")
 _VERTEX_KEYS = frozenset((*ON_EARTH, *ON_SKY, "alt_m"))
 
 
@@ -33,6 +34,8 @@ def read_target_table(
     """Read delimited `text`, or the source's workbook if that is None."""
     table = _find_table(source, text, wanted, notices)
     rows = [Row(one_position(row.cells), row.place) for row in table.rows() if row.cells]
+    if len(rows) > 1 and rows[-1].cells.get("name", "").lower().rstrip(":") in _TOTALS:
+        notices.append(Notice("skipped_record", f"{rows.pop().place}: a row of totals is skipped"))
     records: list[Record] = []
     outlines: dict[str, list[Row]] = {}
     name = ""
