@@ -115,7 +115,7 @@ class DelayedLeg(Leg):
         return states_km(self._sky, [self.source], index, time_s, self.frame, self.center)
 
     def _station_states(self, time_s: Floats) -> tuple[Floats, Floats]:
-        spin_km_s = self._sky.spin_velocity_km_s(self.center, self._station_km)
-        state = np.stack([self._station_km, spin_km_s], axis=1)
+        spin_km_s = self._sky.spin_velocity_km_s(self.center, self._station_km, time_s)
+        state = np.stack(np.broadcast_arrays(self._station_km, spin_km_s), axis=1)
         state = self._sky.rotate(state, time_s, self.center, self.frame)
         return state[:, 0], state[:, 1]

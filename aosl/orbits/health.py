@@ -116,8 +116,9 @@ def _sparse(legs: tuple[Leg, ...]) -> _Findings:
             if error_km.max(initial=0.0) > worst_km:
                 worst_km, time_s = error_km.max(), from_s[error_km.argmax()]
     if worst_km:
-        text = f"the ephemeris is too sparse or noisy: it may be {worst_km:.2g} km off or more"
-        yield "sparse_ephemeris", f"{text} near {_when(time_s)}; export it with a shorter step"
+        text = f"the ephemeris is too sparse or noisy near {_when(time_s)}"
+        text += f", where positions may be {worst_km:.2g} km off or more"
+        yield "sparse_ephemeris", f"{text}; export it with a shorter step"
 
 
 def _underground(sky: Sky, legs: tuple[Leg, ...]) -> _Findings:

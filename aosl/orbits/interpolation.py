@@ -16,6 +16,7 @@ from aosl.arrays import Floats, Ints, norm
 TERMS = 12
 _BATCH = 8192
 _OFF_CENTER_PENALTY = 8.0
+_ROUGH_SHARE = 1e-9
 _LEAST_SPACING = 0.3  # Of the interval's own length.
 
 
@@ -31,12 +32,19 @@ class Fit(NamedTuple):
 
 def fit(time_s: Floats, values: Floats, rates: Floats | None, run: Ints) -> Fit:
     """Fit values (3, n), and their rates if given. Records of different runs are never mixed."""
-    batches = [
-        _Stencils(time_s, values, rates, run, np.arange(first, last)).grow()
-        for first in range(0, len(time_s) - 1, _BATCH)
-        for last in [min(first + _BATCH, len(time_s) - 1)]
-    ]
-    return Fit(*(np.concatenate(parts, axis=-1) for parts in zip(*batches, strict=True)))
+    records, count = _Records(time_s, values, rates, run), len(time_s) - 1
+    best = Fit(np.empty((TERMS, 3, count)), np.empty(count))
+    for start in range(0, count, _BATCH):
+        first = np.arange(start, min(start + _BATCH, count))
+        best.coefficients[..., first], best.error[first] = _Stencils(records, first).grow((-1, 1))
+        # A burn next door is too small to steer the first choices, so try each side alone too.
+        rough = first[best.error[first] > _ROUGH_SHARE * norm(values[:, first])]
+        for side in (-1, 1) if rough.size else ():
+            lopsided = _Stencils(records, rough).grow((side,))
+            wins = _OFF_CENTER_PENALTY * lopsided.error < best.error[rough]
+            best.coefficients[..., rough[wins]] = lopsided.coefficients[..., wins]
+            best.error[rough[wins]] = lopsided.error[wins]
+    return best
 
 
 def evaluate(coefficients: Floats, share: Floats | float) -> Floats:
@@ -71,62 +79,79 @@ class _Newton(NamedTuple):
         return _Newton(coefficients, grown)
 
 
+class _Records(NamedTuple):
+    time_s: Floats
+    values: Floats
+    rates: Floats | None
+    run: Ints
+
+
+class _Trial(NamedTuple):
+    """Polynomials through one more record each, and how far that moved their middles."""
+
+    polynomial: _Newton
+    record: Ints
+    change: Floats
+
+
 class _Stencils:
     """The growing polynomials of a batch of intervals, each named by its first record."""
 
-    def __init__(
-        self, time_s: Floats, values: Floats, rates: Floats | None, run: Ints, first: Ints
-    ) -> None:
-        self._time_s, self._values, self._rates, self._run = time_s, values, rates, run
-        self._first = first
-        self._step_s = time_s[first + 1] - time_s[first]
+    def __init__(self, records: _Records, first: Ints) -> None:
+        self._records, self._first = records, first
+        self._step_s = records.time_s[first + 1] - records.time_s[first]
 
-    def grow(self) -> Fit:
-        left, right = self._first, self._first + 1
-        zero, one = np.zeros(len(left)), np.ones(len(left))
-        current = _Newton(self._values[None, :, left], np.array([zero, one]))
-        if self._rates is not None:
-            line = np.array([self._values[:, left], self._rates[:, left] * self._step_s])
-            current = _Newton(line, np.array([zero, zero, one]))
-        current = self._through(current, right)
-        best = Fit(np.zeros((TERMS, 3, len(left))), np.full(len(left), np.inf))
+    def grow(self, sides: tuple[int, ...]) -> Fit:
+        """Take in records to the left (-1), to the right (+1), or on both sides."""
+        count, current = len(self._first), self._through_own_ends()
+        best = Fit(np.zeros((TERMS, 3, count)), np.full(count, np.inf))
         best.coefficients[: len(current.coefficients)] = current.coefficients
-        lean, alive = zero, np.ones(len(left), bool)
-        with np.errstate(all="ignore"):  # A side with no record left gives NaN, and is not taken.
+        outermost = {-1: self._first, 1: self._first + 1}
+        lean = np.zeros(count)
+        with np.errstate(all="ignore"):  # Once no record is left a polynomial is NaN, and unused.
             while len(current.coefficients) < TERMS:
-                spacing_s = _LEAST_SPACING * self._step_s
-                before = self._time_s.searchsorted(self._time_s[left] - spacing_s) - 1
-                after = self._time_s.searchsorted(self._time_s[right] + spacing_s, "right")
-                leftward, left_change = self._trial(current, before)
-                rightward, right_change = self._trial(current, after)
-                go_left = left_change * _OFF_CENTER_PENALTY ** np.sign(-lean) < right_change
-                change = np.where(go_left, left_change, right_change)
-                current = _Newton(
-                    *(np.where(go_left, a, b) for a, b in zip(leftward, rightward, strict=True))
-                )
-                alive &= np.isfinite(change)
-                left = np.where(go_left & alive, before, left)
-                right = np.where(~go_left & alive, after, right)
-                lean = lean + np.where(go_left, -1, 1)
-                better = alive & (change <= best.error)
+                trials = [self._trial(current, outermost[side], side) for side in sides]
+                left, right = trials[0], trials[-1]
+                go_left = left.change * _OFF_CENTER_PENALTY ** np.sign(-lean) < right.change
+                change = np.where(go_left, left.change, right.change)
+                pairs = zip(left.polynomial, right.polynomial, strict=True)
+                current = _Newton(*(np.where(go_left, a, b) for a, b in pairs))
+                current.nodal[:, np.isinf(change)] = np.nan
+                side = np.where(go_left, sides[0], sides[-1])
+                outermost[-1] = np.where(side < 0, left.record, outermost[-1])
+                outermost[1] = np.where(side > 0, right.record, outermost[1])
+                lean += side
+                better = np.isfinite(change) & (change <= best.error)
                 terms = len(current.coefficients)
                 np.copyto(best.coefficients[:terms], current.coefficients, where=better)
                 np.copyto(best.error, change, where=better)
         return best
 
-    def _trial(self, current: _Newton, record: Ints) -> tuple[_Newton, Floats]:
-        """Return the polynomials through one more record, and how far it moved their middles."""
-        inside = np.clip(record, 0, len(self._time_s) - 1)
-        grown = self._through(current, inside)
+    def _through_own_ends(self) -> _Newton:
+        _, values, rates, _ = self._records
+        zero, one = np.zeros(len(self._first)), np.ones(len(self._first))
+        start = _Newton(values[None, :, self._first], np.array([zero, one]))
+        if rates is not None:
+            tangent = np.array([values[:, self._first], rates[:, self._first] * self._step_s])
+            start = _Newton(tangent, np.array([zero, zero, one]))
+        return self._through(start, self._first + 1)
+
+    def _trial(self, current: _Newton, outermost: Ints, side: int) -> _Trial:
+        time_s, _, _, run = self._records
+        beyond_s = time_s[outermost] + side * _LEAST_SPACING * self._step_s
+        wanted = time_s.searchsorted(beyond_s) - (side < 0)
+        record = np.clip(wanted, 0, len(time_s) - 1)
+        grown = self._through(current, record)
         difference = grown.coefficients.copy()
         difference[: len(current.coefficients)] -= current.coefficients
         change = norm(evaluate(difference, 0.5))
-        usable = (inside == record) & (self._run[inside] == self._run[self._first])
-        return grown, np.where(usable & np.isfinite(change), change, np.inf)
+        usable = (record == wanted) & (run[record] == run[self._first]) & np.isfinite(change)
+        return _Trial(grown, record, np.where(usable, change, np.inf))
 
     def _through(self, current: _Newton, record: Ints) -> _Newton:
-        share = (self._time_s[record] - self._time_s[self._first]) / self._step_s
-        current = current.meeting(share, self._values[:, record])
-        if self._rates is None:
+        time_s, values, rates, _ = self._records
+        share = (time_s[record] - time_s[self._first]) / self._step_s
+        current = current.meeting(share, values[:, record])
+        if rates is None:
             return current
-        return current.meeting(share, self._rates[:, record] * self._step_s, slope=True)
+        return current.meeting(share, rates[:, record] * self._step_s, slope=True)

@@ -94,9 +94,8 @@ def _inertial_states(
     state = np.stack([vector[:, records] for vector in vectors if vector is not None], axis=1)
     match table.frame:
         case "ITRF":
-            state = sky.rotate(state, time_s, "earth", "TEME")
-            state[:, 1:] += sky.spin_velocity_km_s("earth", state[:, :1])
-            return ("TEME", center), state
+            state[:, 1:] += sky.spin_velocity_km_s("earth", state[:, :1], time_s)
+            return ("TEME", center), sky.rotate(state, time_s, "earth", "TEME")
         case "TEME" if center == "earth":
             return ("TEME", center), state
         case "TEME":

@@ -82,7 +82,8 @@ class Observers:
 
     def _fixed_states(self, body: str, rows: Serving) -> tuple[Floats, Floats]:
         position_km, velocity_km_s = rows.states(self.scene.sky, body, body)
-        return position_km, velocity_km_s - self.scene.sky.spin_velocity_km_s(body, position_km)
+        spin_km_s = self.scene.sky.spin_velocity_km_s(body, position_km, rows.time_s)
+        return position_km, velocity_km_s - spin_km_s
 
     def _from_stations(self, body: str, target: Ints, far: Serving) -> Sight:
         site_km, axes = self.sites(body, target)

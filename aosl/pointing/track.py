@@ -127,8 +127,8 @@ class _Tracker:
 
         def keys(rows: Samples) -> Ints:
             steps = (rows.time_ms - self._start_ms) // self._step_ms
-            key: Ints = steps * len(self._satellite_rank) + rows.satellite
-            key = key * len(self._target_rank) + rows.target
+            pair = rows.satellite * len(self._target_rank) + rows.target
+            key: Ints = steps * len(self._satellite_rank) * len(self._target_rank) + pair
             return key
 
         return np.isin(keys(samples), keys(self._windows.take(end_ms)))

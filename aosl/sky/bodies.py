@@ -11,12 +11,14 @@ import numpy as np
 from aosl.arrays import Floats
 from aosl.model.bodies import WGS84, CustomBody
 from aosl.sky.ellipsoid import Radii
+from aosl.sky.frames import turn
 from aosl.timescales import DAY_S
 
 CENTURY_DAYS = 36525.0
 EARTH_SPIN_RAD_S = 7.292115146706979e-5
 EARTH_MOON_BARYCENTER = "earth-moon barycenter"
 SOLAR_SYSTEM_BARYCENTER = "solar system barycenter"
+_NUDGE_S = 60.0
 
 
 class Wobble(NamedTuple):
@@ -39,6 +41,7 @@ class Rotation(NamedTuple):
     meridian_deg: float
     spin_deg_day: float
     wobbles: tuple[Wobble, ...] = ()
+    meridian_deg_century2: float = 0.0
 
     def angles_rad(self, day: Floats, second: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the pole's right ascension and declination, and the meridian's angle.
@@ -52,6 +55,7 @@ class Rotation(NamedTuple):
         whole_deg, part_deg = divmod(self.spin_deg_day, 1.0)
         meridian_deg = self.meridian_deg + whole_deg * day % 360 + part_deg * day % 360
         meridian_deg += self.spin_deg_day * second / DAY_S
+        meridian_deg += self.meridian_deg_century2 * centuries**2
         for wobble in self.wobbles:
             phase_rad = np.radians(wobble.phase_deg + wobble.rate_deg_century * centuries)
             sine = np.sin(phase_rad)
@@ -59,6 +63,15 @@ class Rotation(NamedTuple):
             dec_deg += wobble.dec_deg * np.cos(phase_rad)
             meridian_deg += wobble.meridian_deg * sine
         return np.radians(ra_deg), np.radians(dec_deg), np.radians(meridian_deg)
+
+    def spin_rad_s(self, day: Floats, second: Floats) -> Floats:
+        """Return the angular velocity (3, n) on the body's axes, the pole's nodding included."""
+        _, dec_rad, meridian_rad = self.angles_rad(day, second)
+        later, earlier = (self.angles_rad(day, second + dt_s) for dt_s in (_NUDGE_S, -_NUDGE_S))
+        ra_rad_s, dec_rad_s, meridian_rad_s = np.subtract(later, earlier) / (2 * _NUDGE_S)
+        about_z_rad_s = meridian_rad_s + ra_rad_s * np.sin(dec_rad)
+        from_node = np.array([-dec_rad_s, ra_rad_s * np.cos(dec_rad), about_z_rad_s])
+        return turn(from_node, 2, meridian_rad)
 
 
 class Body(NamedTuple):
@@ -123,7 +136,8 @@ BODIES = {
     "earth": Body(WGS84.radii_km, 398600.4418, 1.08262668e-3,
                   Rotation(0, 0, 90, 0, 190.147, 360.9856235)),
     "moon": Body((1737.4, 1737.4, 1737.4), 4902.800066, 2.0335e-4,
-                 Rotation(269.9949, 0.0031, 66.5392, 0.0130, 38.3213, 13.17635815, _MOON_WOBBLES)),
+                 Rotation(269.9949, 0.0031, 66.5392, 0.0130, 38.3213, 13.17635815, _MOON_WOBBLES,
+                          -1.4e-12 * CENTURY_DAYS**2)),
     "mars": Body((3396.19, 3396.19, 3376.20), 42828.37362, 1.9564e-3,
                  Rotation(317.269202, -0.10927547, 54.432516, -0.05827105, 176.049863,
                           350.891982443297, _MARS_WOBBLES)),

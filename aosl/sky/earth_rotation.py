@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from aosl.arrays import Floats
+from aosl.arrays import Floats, Ints
 from aosl.sky.bodies import CENTURY_DAYS
 from aosl.sky.frames import ARCSEC_RAD, turn
 from aosl.sky.iers import Orientation
@@ -43,9 +43,19 @@ class EarthRotation:
         upright = _tilt(np.broadcast_to(vectors, shape).astype(float), -pole_x_rad, -pole_y_rad)
         return turn(upright, 2, -sidereal_rad)
 
-    def _angles_at(self, time_s: Floats) -> Floats:
+    def spin_rad_s(self, time_s: Floats) -> Floats:
+        """Return the angular velocity (3, n) within TEME, on ITRF axes."""
+        _, pole_x_rad, pole_y_rad = self._angles_at(time_s)
+        rate_rad_s = self._rates_rad_s[0].take(self._days(time_s)[1])
+        return np.array([rate_rad_s * pole_x_rad, -rate_rad_s * pole_y_rad, rate_rad_s])
+
+    def _days(self, time_s: Floats) -> tuple[Floats, Ints]:
+        """Return each time's day, or the nearest that we have, and its place among them."""
         day = np.minimum(np.maximum(np.floor(time_s / DAY_S), self._first_day), self._last_day)
-        index = (day - self._first_day).astype(np.int64)
+        return day, (day - self._first_day).astype(np.int64)
+
+    def _angles_at(self, time_s: Floats) -> Floats:
+        day, index = self._days(time_s)
         angles_rad: Floats = self._rates_rad_s.take(index, axis=1)
         angles_rad *= time_s - day * DAY_S
         angles_rad += self._angles_rad.take(index, axis=1)

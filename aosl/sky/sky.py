@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from aosl.arrays import Floats
+from aosl.arrays import Floats, cross
 from aosl.errors import InputError, Notice
 from aosl.model.request import Request
 from aosl.sky import planets
@@ -60,11 +60,12 @@ class Sky:
             return EARTH_SPIN_RAD_S
         return math.radians(self.body(body).rotation.spin_deg_day) / DAY_S
 
-    def spin_velocity_km_s(self, body: str, position_km: Floats) -> Floats:
-        """Return the inertial velocity of points fixed to a body, on its axes or the like."""
-        x_km, y_km, z_km = position_km
-        velocity_km_s: Floats = self.spin_rad_s(body) * np.array([-y_km, x_km, np.zeros_like(z_km)])
-        return velocity_km_s
+    def spin_velocity_km_s(self, body: str, position_km: Floats, time_s: Floats) -> Floats:
+        """Return the inertial velocity of points (3, n) fixed to a body, on that body's axes."""
+        if body == "earth":
+            return cross(self._earth.spin_rad_s(time_s), position_km)
+        spin_rad_s = self.body(body).rotation.spin_rad_s(*planets.tdb_since_j2000(time_s))
+        return cross(spin_rad_s, position_km)
 
     def body_position_km(self, body: str, time_s: Floats, center: str = "earth") -> Floats:
         """Return geometric positions (3, n) on GCRF axes."""

@@ -1,0 +1,159 @@
+import pickle
+
+import numpy as np
+import pytest
+from sgp4.api import Satrec
+
+from aosl.errors import InputError
+from aosl.orbits.sgp4_leg import Sgp4Leg, new_satrec, propagate
+from aosl.timescales import DAY_S
+from tests.sky.scenes import ISS, at, elements, scene_of, worst
+
+BASE = elements()
+EPOCH_S = BASE.epoch_s
+MOLNIYA = (
+    "1 08195U 75081A   06176.33215444  .00000099  00000-0  11873-3 0   813",
+    "2 08195  64.1586 279.0717 6877146 264.7651  20.2257  2.00491383225656",
+)
+HEAVY_DRAG = (
+    "1 55897U 22151AAV 25058.12407234  .09435527  24934+0  44853-1 0  9999",
+    "2 55897  98.5849 110.9278 0014449 269.2407  90.7207 15.92146194 26688",
+)
+
+
+def codes(notices):
+    return [notice.code for notice in notices]
+
+
+@pytest.mark.parametrize("lines", [ISS, MOLNIYA])
+def test_states_are_those_of_the_sgp4_packages_own_reader(lines):
+    own, minutes = elements(lines), np.array([3000.0, -720.5, 0.0, 14400.25])
+    leg = pickle.loads(pickle.dumps(Sgp4Leg(own, -np.inf, np.inf)))
+    _, *expected = zip(*map(Satrec.twoline2rv(*lines).sgp4_tsince, minutes), strict=True)
+
+    position_km, velocity_km_s = leg.states(own.epoch_s + 60 * minutes)
+
+    assert worst(position_km, np.transpose(expected[0])) < 1e-6
+    assert worst(velocity_km_s, np.transpose(expected[1])) < 1e-9
+
+
+def test_a_leap_second_is_flown_like_any_other():
+    leg = Sgp4Leg(BASE._replace(epoch_s=at("2016-12-31T23:00")), -np.inf, np.inf)
+    position_km, _ = leg.states(np.array([at("2016-12-31T23:59:59"), at("2017-01-01T00:00")]))
+    assert worst(*position_km.T) == pytest.approx(2 * 7.66, abs=0.05)
+
+
+def test_the_nearest_epoch_serves_and_the_later_read_of_two_alike():
+    a, b, c, twin = (
+        BASE._replace(epoch_s=EPOCH_S + days * DAY_S, revolution=number)
+        for number, days in enumerate([0, 1, 30, 1])
+    )
+    notices = []
+    legs = scene_of(EPOCH_S, EPOCH_S + 2 * DAY_S, [[c, b, a, twin]], notices=notices).orbits[0].legs
+
+    assert [leg.elements for leg in legs] == [a, twin]
+    assert legs[0].end_s == legs[1].start_s == EPOCH_S + DAY_S / 2
+    assert not notices
+
+
+@pytest.mark.parametrize(("days", "stale"), [(12, False), (15, True), (-12, False), (-16, True)])
+def test_elements_far_from_the_span_are_stale(days, stale):
+    notices = []
+    scene_of(EPOCH_S + days * DAY_S, EPOCH_S + (days + 1) * DAY_S, [BASE], notices=notices)
+    assert codes(notices) == ["stale_elements"] * stale
+
+
+def first_failure_s(own, direction, days, step_s):
+    since_s = np.arange(0, days * DAY_S, step_s)
+    errors = propagate(new_satrec(own), direction * since_s)[0]
+    return since_s[errors > 0].min(initial=np.inf)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_leg_ends_at_the_first_failure_that_dense_sampling_finds(seed):
+    rng, direction = np.random.default_rng(seed), 1 if seed % 3 else -1
+    own = BASE._replace(
+        mean_motion_rev_day=rng.uniform(15.7, 16.2),
+        eccentricity=10 ** rng.uniform(-4, -2),
+        inclination_deg=rng.uniform(0, 120),
+        argp_deg=rng.uniform(0, 360),
+        bstar=direction * 10 ** rng.uniform(-1.3, -0.8),
+    )
+    notices, span_s = [], sorted([EPOCH_S, EPOCH_S + direction * 4 * DAY_S])
+    (leg,) = scene_of(*span_s, [own], notices=notices).orbits[0].legs
+
+    expected_s = first_failure_s(own, direction, 4, step_s=2.0)
+
+    assert expected_s - 2.001 <= leg.end_s - leg.start_s <= expected_s < np.inf
+    assert codes(notices) == ["decayed"]
+
+
+def test_a_failure_of_seconds_at_one_perigee_ends_the_orbit_whatever_the_span():
+    def grazing(eccentricity):
+        return elements(MOLNIYA)._replace(eccentricity=eccentricity, bstar=0.0)
+
+    def lowest_km(own):
+        position_km = propagate(new_satrec(own), np.arange(40000, 41500, 0.5))[1]
+        return np.linalg.norm(position_km, axis=1).min()
+
+    eccentricity = 0.75
+    for _ in range(3):  # Sink the first perigee 50 m.
+        eccentricity += (lowest_km(grazing(eccentricity)) - 6378.085) / 26560
+    own = grazing(eccentricity)._replace(mean_anomaly_deg=20.2257)
+    start_s = own.epoch_s
+
+    ends_s = {
+        scene_of(start_s + a, start_s + b, [own]).orbits[0].legs[0].end_s
+        for a, b in [(0, DAY_S), (40000, 42000), (100, 9 * DAY_S)]
+    }
+
+    assert len(ends_s) == 1
+    assert ends_s.pop() - start_s == pytest.approx(first_failure_s(own, 1, 0.5, 0.5), abs=0.5)
+
+
+def test_a_satellite_stays_gone_after_sgp4_recovers():
+    own, start_s = elements(HEAVY_DRAG), at("2025-03-20T21:39:16")
+    assert not propagate(new_satrec(own), start_s - own.epoch_s + np.arange(0.0, 9e3, 900))[0].any()
+
+    with pytest.raises(InputError, match="decayed at 2025-02-28"):
+        scene_of(start_s, start_s + DAY_S, [own])
+
+
+def test_an_orbit_that_swells_without_an_error_code_is_cut_off():
+    own = BASE._replace(mean_motion_rev_day=16.3, bstar=-0.05, eccentricity=1e-4)
+    (leg,) = scene_of(EPOCH_S, EPOCH_S + 60 * DAY_S, [own]).orbits[0].legs
+    position_km, _ = leg.states(np.linspace(leg.start_s, leg.end_s, 2000))
+
+    assert leg.end_s < EPOCH_S + 60 * DAY_S
+    assert np.linalg.norm(position_km, axis=0).max() < 14000
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"mean_motion_rev_day": 0.0},
+        {"mean_motion_rev_day": 18.0},
+        {"eccentricity": 0.9999},
+        {"eccentricity": 1.2},
+        {"bstar": 1e9},
+    ],
+)
+def test_a_broken_satellite_is_warned_of_and_never_stops_the_others(fault):
+    notices = []
+    scene = scene_of(EPOCH_S + 600, EPOCH_S + DAY_S, [BASE._replace(**fault), BASE], (), notices)
+
+    assert [len(orbit.legs) for orbit in scene.orbits] == [0, 1]
+    assert [(notice.code, notice.satellite) for notice in notices] == [("decayed", "S0")]
+
+
+def test_states_coast_through_a_failure_too_brief_to_find():
+    own = BASE._replace(mean_motion_rev_day=15.0, eccentricity=1e-4, bstar=0.5, inclination_deg=5.0)
+    since_s = np.arange(0, 3 * DAY_S, 5.0)
+    errors = propagate(new_satrec(own), since_s)[0]
+    first = np.argmax(errors > 0)
+    assert errors[first] == 1
+
+    leg = Sgp4Leg(own, -np.inf, np.inf)
+    position_km, _ = leg.states(EPOCH_S + since_s[first - 2 : first + 1])
+
+    assert np.linalg.norm(np.diff(position_km, 2)) < 0.5
