@@ -7,6 +7,7 @@ from aosl.config.bodies import Bodies
 from aosl.config.drafts import RADII, Draft
 from aosl.config.files import Files
 from aosl.config.keys import Entry, Nodes, overlay, refuse_together
+from aosl.config.naming import UNNAMED
 from aosl.config.node import Node
 from aosl.config.patterns import Catalogue
 from aosl.config.stations import StationBuilder, place_site
@@ -45,6 +46,8 @@ class TargetBuilder:
                 return self._stations.build(entry, draft)
             return _circle(entry, draft) if draft.section == "circles" else _region(entry, draft)
         except InputError as error:
+            if name == UNNAMED:
+                raise
             subject = f"{draft.section.removesuffix('s')} {quote(name)}"
             raise InputError(f"{subject}: {error.cause}", error.fix, error.place) from None
 
@@ -67,7 +70,7 @@ class TargetBuilder:
 
     def unused_flags(self) -> list[Notice]:
         """Return a warning for each flag that none of the targets built so far has taken."""
-        kinds = {node.label: TARGET_KEYS[key].kinds for key, node in self._flags.items()}
+        kinds = {node.place.source: TARGET_KEYS[key].kinds for key, node in self._flags.items()}
         return [
             Notice("unused_flag", f"{flag} has no effect here, as it is for {describe(takers)}")
             for flag, takers in kinds.items()

@@ -32,13 +32,17 @@ def top_level_flags(overrides: Overrides) -> Nodes:
     lists = {key: [_node(text, flag) for text in texts] for key, (flag, texts) in repeated.items()}
     lists["stations"][:0] = map(_station, overrides.station)
     return {key: _node(text, flag) for key, (flag, text) in single.items() if text is not None} | {
-        key: _node(items, items[0].label) for key, items in lists.items() if items
+        key: items[0]._replace(value=items) for key, items in lists.items() if items
     }
 
 
 def target_flags(overrides: Overrides) -> Nodes:
     """Return the keys that rule every target that takes them."""
-    visible = {key: _node(text, "--visible") for key, text in _VISIBLE.items() if overrides.visible}
+    visible = {
+        key: Node(text, key, Place("--visible"))
+        for key, text in _VISIBLE.items()
+        if overrides.visible
+    }
     carriers = {"downlink_hz": overrides.downlink_hz, "uplink_hz": overrides.uplink_hz}
     return (
         visible
@@ -50,13 +54,13 @@ def target_flags(overrides: Overrides) -> Nodes:
 def keyed_flags(texts: Mapping[str, str]) -> Nodes:
     """Return the nodes of flags that are named for their keys, as --min-elevation is."""
     return {
-        key: _node(text, "--" + key.removesuffix(f"_{unit_of(key)}").replace("_", "-"))
+        key: Node(text, key, Place("--" + key.removesuffix(f"_{unit_of(key)}").replace("_", "-")))
         for key, text in texts.items()
     }
 
 
 def _node(value: str | list[Node] | Nodes, flag: str) -> Node:
-    return Node(value, flag, Place(flag))
+    return Node(value, flag.lstrip("-"), Place(flag))
 
 
 def _carriers(key: str, texts: Sequence[str]) -> Node:

@@ -9,6 +9,9 @@ from aosl.config.target_keys import TARGET_KEYS
 from aosl.errors import InputError, Notice
 from aosl.inputs.text import clean_name, quote
 
+UNNAMED = "unnamed"
+"""Stands in for the coordinates of a nameless target when they are at fault."""
+
 
 class Named(NamedTuple):
     """`given` is the name before any repeat of it was numbered."""
@@ -86,7 +89,7 @@ def _coordinates(draft: Draft) -> str:
         lat_deg = values.get("lat_deg", values.get("dec_deg"))
         lon_deg = values.get("lon_deg", values.get("ra_deg"))
     if lat_deg is None or lon_deg is None:
-        return "unnamed"
+        return UNNAMED
     if draft.kind.startswith("celestial"):
         return f"RA {lon_deg % 360:g} Dec {lat_deg:+g}"
     north, east = "S" if lat_deg < 0 else "N", "W" if lon_deg < 0 else "E"

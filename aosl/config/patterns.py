@@ -88,7 +88,7 @@ class Catalogue:
             or self._lowest_number(self._name_parts.exact(text))
             or self._names.glob(text)
             or self._designators.glob(_short_designator(text))
-            or self._index(lambda satellite: [str(satellite.norad_id or "")]).glob(text)
+            or self._digits.glob(text)
         )
 
     def _lowest_number(self, positions: list[int]) -> list[int]:
@@ -100,6 +100,10 @@ class Catalogue:
     @cached_property
     def _numbers(self) -> Mapping[int | None, list[int]]:
         return {s.norad_id: [i] for i, s in enumerate(self.satellites) if s.norad_id is not None}
+
+    @cached_property
+    def _digits(self) -> Names:
+        return self._index(lambda satellite: [str(satellite.norad_id or "")])
 
     @cached_property
     def _names(self) -> Names:

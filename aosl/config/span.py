@@ -45,7 +45,7 @@ def read_span_s(
 
 def _check_length(length_s: float, node: Node) -> None:
     if length_s < _SHORTEST_S:
-        raise node.error(f"the {node.label.lstrip('-')} leaves no time to search", "make it longer")
+        raise node.error(f"the {node.label} leaves no time to search", "make it longer")
     if length_s > MAX_SPAN_DAYS * DAY_S:
         raise node.error(
             f"the span of {length_s / DAY_S:.6g} days is over the limit of {MAX_SPAN_DAYS} days",

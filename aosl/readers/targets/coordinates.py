@@ -36,6 +36,8 @@ class Range(NamedTuple):
     def check(self, value: float, what: str, place: Place) -> float:
         if self.excludes_low and value <= self.low:
             fault = f"is not above {self.low:,.10g}"
+        elif value < self.low == 0:
+            fault = "is negative"
         elif not self.low <= value <= self.high:
             fault = f"is not between {self.low:,.15g} and {self.high:,.15g}"
         else:
