@@ -7,6 +7,7 @@ where it is at its own time, so the body's turning during the flight (Sagnac) is
 import copy
 import itertools
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -32,10 +33,32 @@ def delayed_legs(sky: Sky, legs: Sequence[Leg], station: Station) -> tuple[Leg, 
     return within(delayed, sky.start_s, sky.end_s)
 
 
+def passing_time_s(
+    sky: Sky, body: str, center: str, observer_km: Floats, time_s: Floats, sign: Floats | float
+) -> Floats:
+    """Return when the signals that an observer meets at some times go past a body.
+
+    The observer is on GCRF axes, from `center`. The sign is one of `LIGHT_TIME_SIGNS`.
+    """
+    passing_s = time_s
+    for _ in range(3 if body != center and np.any(sign) else 0):
+        range_km = norm(sky.body_position_km(body, passing_s, center) - observer_km)
+        passing_s = time_s + sign * range_km / LIGHT_KM_S
+    return passing_s
+
+
 def station_fixed_km(sky: Sky, station: Station) -> Floats:
     """Return the station's place (3, 1) on its body's axes."""
     lat_rad, lon_rad = np.radians([[station.lat_deg], [station.lon_deg]])
     return geodetic_to_fixed_km(sky.radii_km(station.body), lat_rad, lon_rad, station.alt_m / 1e3)
+
+
+@lru_cache(maxsize=16)
+def _fixed_state(sky: Sky, station: Station) -> Floats:
+    """Return its place and inertial velocity, (3, 2, 1). Every satellite asks for the same."""
+    site_km = station_fixed_km(sky, station)
+    spin_km_s = sky.spin_velocity_km_s(station.body, site_km, np.array([sky.start_s]))
+    return np.stack([site_km, spin_km_s], axis=1)
 
 
 class DelayedLeg(Leg):
@@ -47,7 +70,7 @@ class DelayedLeg(Leg):
     def __init__(self, sky: Sky, source: Leg, station: Station) -> None:
         self._sky, self.source = sky, source
         self._sign = LIGHT_TIME_SIGNS[station.light_time]
-        self._station_km = station_fixed_km(sky, station)
+        self._station_state = _fixed_state(sky, station)
         self.center = station.body
         # TEME turns too little in so short a flight to matter, and saves all the precession.
         self._near_earth = (source.frame, source.center, self.center) == ("TEME", "earth", "earth")
@@ -115,7 +138,5 @@ class DelayedLeg(Leg):
         return states_km(self._sky, [self.source], index, time_s, self.frame, self.center)
 
     def _station_states(self, time_s: Floats) -> tuple[Floats, Floats]:
-        spin_km_s = self._sky.spin_velocity_km_s(self.center, self._station_km, time_s)
-        state = np.stack(np.broadcast_arrays(self._station_km, spin_km_s), axis=1)
-        state = self._sky.rotate(state, time_s, self.center, self.frame)
+        state = self._sky.rotate(self._station_state, time_s, self.center, self.frame)
         return state[:, 0], state[:, 1]

@@ -26,7 +26,7 @@ def orbit_notices(
     sky: Sky, satellite: Satellite, legs: tuple[Leg, ...], failures: tuple[Failure, ...]
 ) -> list[Notice]:
     """Return the warnings on legs that are cut to the span; the first says why there are none."""
-    findings = [*_stale(legs)]
+    findings = [*_stale(sky, legs)]
     if failures or not (len(legs) == 1 and isinstance(legs[0], Sgp4Leg)):
         holes_s = _holes_s(sky, legs)
         findings[:0] = [*_decayed(failures, holes_s)] or _uncovered(satellite, legs, holes_s)
@@ -90,16 +90,17 @@ def _uncovered(
         yield "ephemeris_coverage", "it has no orbit data"
 
 
-def _stale(legs: tuple[Leg, ...]) -> _Findings:
+def _stale(sky: Sky, legs: tuple[Leg, ...]) -> _Findings:
     worst_s = epoch_s = 0.0
     for leg in legs:
         if isinstance(leg, Sgp4Leg):
-            age_s = max(leg.end_s - leg.epoch_s, leg.epoch_s - leg.start_s)
+            age_s = max(sky.start_s - leg.epoch_s, leg.epoch_s - sky.end_s)
             if age_s > worst_s:
                 worst_s, epoch_s = age_s, leg.epoch_s
     if worst_s > _STALE_DAYS * DAY_S:
-        text = f"its elements of {_date(math.floor(epoch_s / DAY_S))} are used {worst_s / DAY_S:.0f} days"
-        yield "stale_elements", f"{text} from their epoch; get some nearer to the span"
+        date = _date(math.floor(epoch_s / DAY_S))
+        text = f"its elements of {date} are {worst_s / DAY_S:.0f} days"
+        yield "stale_elements", f"{text} from the span; get some nearer to it"
 
 
 def _used_intervals(leg: TableLeg) -> Bools:

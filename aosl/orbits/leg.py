@@ -64,14 +64,13 @@ class FormulaLeg(Leg):
     arc_s: float
 
     def arc_edges_s(self, from_s: float, to_s: float) -> Floats:
-        start_s, end_s, epoch_s, arc_s = self.start_s, self.end_s, self.epoch_s, self.arc_s
-        # One spare arc each side, then a choice among the edges themselves, outwits rounding.
-        first = math.floor((min(max(from_s, start_s), end_s) - epoch_s) / arc_s) - 1
-        last = math.ceil((max(min(to_s, end_s), start_s) - epoch_s) / arc_s) + 1
-        grid_s = np.arange(first, last + 1.0)
-        grid_s *= arc_s
-        grid_s += epoch_s
-        return overlapping_edges_s(grid_s, self, from_s, to_s)
+        from_s, to_s = _inside(self, from_s, to_s)
+        epoch_s, arc_s = self.epoch_s, self.arc_s
+        # The nearest edges are compared as they will be computed, so rounding cannot lose an arc.
+        first, last = round((from_s - epoch_s) / arc_s), round((to_s - epoch_s) / arc_s)
+        first -= first * arc_s + epoch_s > from_s
+        last += last * arc_s + epoch_s < to_s
+        return _cut_to(self, np.arange(first, last + 1.0) * arc_s + epoch_s)
 
 
 class Orbit(NamedTuple):
@@ -86,13 +85,25 @@ class Orbit(NamedTuple):
 
 def overlapping_edges_s(grid_s: Floats, leg: Leg, from_s: float, to_s: float) -> Floats:
     """Return `leg.arc_edges_s` from a rising grid that reaches past the interval or the leg."""
+    from_s, to_s = _inside(leg, from_s, to_s)
+    first, last = grid_s.searchsorted(from_s, "right") - 1, grid_s.searchsorted(to_s)
+    return _cut_to(leg, grid_s[first : last + 1].copy())
+
+
+def _inside(leg: Leg, from_s: float, to_s: float) -> tuple[float, float]:
+    """Return the part of an interval within a leg or, if that is empty, the nearest instant."""
     from_s, to_s = max(from_s, leg.start_s), min(to_s, leg.end_s)
-    if from_s >= to_s:
-        from_s = min(from_s, math.nextafter(leg.end_s, -math.inf))
-        to_s = math.nextafter(from_s, math.inf)
-    edges_s = grid_s[grid_s.searchsorted(from_s, "right") - 1 : grid_s.searchsorted(to_s) + 1]
-    edges_s = edges_s.copy()
-    edges_s[0], edges_s[-1] = max(edges_s[0], leg.start_s), min(edges_s[-1], leg.end_s)
+    if from_s < to_s:
+        return from_s, to_s
+    from_s = min(from_s, math.nextafter(leg.end_s, -math.inf))
+    return from_s, math.nextafter(from_s, math.inf)
+
+
+def _cut_to(leg: Leg, edges_s: Floats) -> Floats:
+    if edges_s[0] < leg.start_s:
+        edges_s[0] = leg.start_s
+    if edges_s[-1] > leg.end_s:
+        edges_s[-1] = leg.end_s
     return edges_s
 
 

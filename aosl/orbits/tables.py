@@ -29,6 +29,7 @@ _TO_GCRF = {
 }
 
 
+@np.errstate(over="ignore", invalid="ignore")  # An absurd record ends up in a gap.
 def table_legs(sky: Sky, table: StateTable, start_s: float, end_s: float) -> tuple[Leg, ...]:
     """Return what a table can serve between two times."""
     start_s, end_s = max(start_s, table.usable_start_s), min(end_s, table.usable_end_s)
@@ -120,7 +121,7 @@ def _holes(time_s: Floats, turn_rad: Floats, error_share: Floats) -> Bools:
     neighbor_s = np.maximum(np.append(step_s[1:], 0.0), np.append(0.0, step_s[:-1]))
     stands_out = (step_s > 4 * neighbor_s) & (len(step_s) > 1)
     bridges_badly = (turn_rad > np.pi / 4) | (error_share > SPARSE_SHARE)
-    holes: Bools = (error_share > _HOPELESS_SHARE) | (stands_out & bridges_badly)
+    holes: Bools = ~(error_share < _HOPELESS_SHARE) | (stands_out & bridges_badly)
     return holes
 
 

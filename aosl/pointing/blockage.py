@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from aosl.arrays import Bools, Floats, norm
 from aosl.model.targets import Link, Station
-from aosl.orbits.delayed import LIGHT_KM_S, LIGHT_TIME_SIGNS
+from aosl.orbits.delayed import LIGHT_TIME_SIGNS, passing_time_s
 from aosl.orbits.leg import Leg
 from aosl.pointing.observers import View
 from aosl.pointing.whereabouts import groups
@@ -57,10 +57,8 @@ def blocks(
 
     With light time, the body is taken where it is as the signal passes it.
     """
+    time_s = passing_time_s(sky, body, center, ends_km[:, 0], time_s, light_time_sign)
     body_km = sky.body_position_km(body, time_s, center)
-    if light_time_sign and body != center:
-        time_s = time_s + light_time_sign * norm(body_km - ends_km[:, 0]) / LIGHT_KM_S
-        body_km = sky.body_position_km(body, time_s, center)
     radii_km = np.add(sky.radii_km(body), grazing_km)
     fixed_km = sky.rotate(ends_km - body_km[:, None], time_s, "GCRF", body)
     blocked: Bools = clearance(fixed_km[:, 0], fixed_km[:, 1], radii_km) < 0

@@ -56,7 +56,9 @@ def test_the_nearest_epoch_serves_and_the_later_read_of_two_alike():
     assert not notices
 
 
-@pytest.mark.parametrize(("days", "stale"), [(12, False), (15, True), (-12, False), (-16, True)])
+@pytest.mark.parametrize(
+    ("days", "stale"), [(13.9, False), (14.1, True), (-14.9, False), (-15.1, True)]
+)
 def test_elements_far_from_the_span_are_stale(days, stale):
     notices = []
     scene_of(EPOCH_S + days * DAY_S, EPOCH_S + (days + 1) * DAY_S, [BASE], notices=notices)

@@ -157,3 +157,18 @@ def test_other_centres(center):
 def test_an_unknown_centre_is_refused_by_name():
     with pytest.raises(InputError, match="'phobos'"):
         legs_of(sampled(np.arange(9) * 60)._replace(center="phobos"))
+
+
+@pytest.mark.parametrize("wrong_km", [0.0, 9999.0, 1e200])
+def test_a_corrupt_record_is_left_in_a_gap(wrong_km):
+    notices, damaged = [], sampled(np.arange(60) * 60, velocities=False)
+    damaged.position_km[:, 30] = wrong_km
+
+    legs = legs_of(damaged, notices=notices)
+
+    assert [(leg.start_s - START_S, leg.end_s - START_S) for leg in legs] == [
+        (0, 1740),
+        (1860, 3540),
+    ]
+    assert max(errors(leg)[0] for leg in legs) < 1e-3
+    assert [notice.code for notice in notices] == ["ephemeris_coverage"]

@@ -213,3 +213,12 @@ def test_a_lunar_orbiter_is_hidden_when_spice_finds_the_moon_in_the_way():
 def test_the_moon_never_hides_itself():
     found = seen([NaturalBody("moon", HERE)], station(obstructed_by=("moon",)))
     assert set(found["obstructed_by"]) == {None}
+
+
+def test_mars_hides_its_orbiter_one_light_time_later():
+    orbiter, time_s = design(START_S, a_km=3800.0, center="mars"), START_S + np.arange(1e3, 8e3)
+    flown, heard = (seen([orbiter], station(light_time=way), time_s) for way in ("none", "receive"))
+    edges = [np.flatnonzero(np.diff(one["obstructed_by"] == "mars")) for one in (flown, heard)]
+
+    assert len(edges[0]) >= 2
+    assert edges[1] - edges[0] == pytest.approx(flown["light_time_s"][edges[0]], abs=1.5)
