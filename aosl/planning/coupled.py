@@ -9,8 +9,8 @@ from aosl.planning.bookings import Bookings
 def coupled_groups(bookings: Bookings) -> list[Bookings]:
     """Return, smallest first, the independent groups that one antenna's method cannot settle."""
     # A run is a longest series of clashes in which each shares a booking with the next.
-    joined_to_next = bookings._replace(stop=bookings.stop - 1).load() > 0
-    run_of_clash = np.cumsum(~joined_to_next) - ~joined_to_next
+    ends_run = bookings._replace(stop=bookings.stop - 1).load() == 0
+    run_of_clash: Ints = np.cumsum(ends_run) - ends_run
     run = run_of_clash[bookings.first]
     by_row = np.argsort(bookings.row, kind="stable")
     twice = np.flatnonzero(np.diff(bookings.row[by_row]) == 0)

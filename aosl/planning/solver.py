@@ -35,7 +35,7 @@ def improve(
         scale = np.median(value[rows][value[rows] > 0])  # The solver's tolerances are absolute.
         problem = group._replace(row=column)
         chosen[rows], bound = _solve(problem, value[rows] / scale, chosen[rows], deadline)
-        gap = bound - value[rows] @ chosen[rows] / scale
+        gap = float(bound - value[rows] @ chosen[rows] / scale)
         shortfall += gap * scale if gap > _TOLERANCE else 0.0
     return chosen, shortfall
 
@@ -82,7 +82,7 @@ def _ceilings(problem: Bookings, value: Floats) -> tuple[float, Floats]:
     options = []
     for relaxed in problem.select(by_station), problem.select(-1 - by_satellite):
         prices = clash_prices(relaxed, value)
-        bound, running = prices @ problem.capacity, np.append(0.0, np.cumsum(prices))
+        bound, running = float(prices @ problem.capacity), np.append(0.0, np.cumsum(prices))
         options.append((bound, bound + value - (running[relaxed.stop] - running[relaxed.first])))
     return min(options, key=lambda option: option[0])
 
@@ -99,7 +99,7 @@ def _run_highs(
     best = found if value @ found > value @ start else start
     match solver.getModelStatus().name:
         case "kOptimal":
-            return best, value @ best
+            return best, float(value @ best)
         case "kTimeLimit":
             bound = -solver.getInfo().mip_dual_bound
             return best, bound if bound >= value @ best else np.inf  # It may have none yet.

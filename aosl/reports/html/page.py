@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from aosl.arrays import Columns, Floats
+from aosl.arrays import Bools, Columns, Floats
 from aosl.planning.chunks import concatenate, row_count, take
 from aosl.reports import captions
 from aosl.reports.cells import cell_reader, is_informative, mark_clipped, printable, satellite_names
@@ -68,7 +68,7 @@ def _first_windows(chunks: Iterable[Columns]) -> tuple[Columns, int]:
     return take(windows, np.sort(chosen_first[:MOST_WINDOWS])), total
 
 
-def _scheduled(windows: Columns) -> Any:
+def _scheduled(windows: Columns) -> Bools:
     return windows.get("scheduled", np.ones(row_count(windows), bool))
 
 

@@ -75,7 +75,7 @@ class Table {
   row({ index, satellite, scheduled }) {
     const cells = this.columns.map((column) => {
       const text = column.cells[index];
-      return html("td", { class: classesOf(column), title: text }, text);
+      return html("td", { class: classesOf(column), title: text, "data-label": column.label }, text);
     });
     const looks = { class: scheduled ? "" : "dropped", style: tint(satellite) };
     return html("tr", { ...looks, tabindex: 0, "data-index": index }, ...cells);
