@@ -26,6 +26,7 @@ _FIRST_RUNG_S = DAY_S / 4
 _SAMPLES_PER_TURN = 16
 _SCREEN_BATCH = 2048
 _DAYS_PER_SCAN = 16
+_NUDGE_S = 1e-3
 
 
 def is_propagable(elements: ElementSet) -> bool:
@@ -107,7 +108,19 @@ class _Search:
         self._absurd_km = 2 * _RADIUS_KM * (1 + self._satrec.alta)
 
     def last_good_s(self, near_s: float, far_s: float) -> float:
-        """Return infinity if SGP4 lasts past `far_s`. A time before `near_s` may be rough."""
+        """Return a time past `far_s` if SGP4 lasts. A time before `near_s` may be rough."""
+        life_s = self._last_success_s(near_s, far_s)
+        return min(life_s, self._last_sense_s(min(life_s, far_s)))
+
+    def _last_sense_s(self, far_s: float) -> float:
+        """Under absurd drag the position comes to race round the orbit, whatever the velocity."""
+        since_s = np.append(0.0, 1.1 ** np.arange(math.log(far_s + 1, 1.1) + 1))
+        _, position_km, velocity_km_s = self._probe(since_s)
+        moved_km_s = self._direction * (self._probe(since_s + _NUDGE_S)[1] - position_km) / _NUDGE_S
+        racing = norm(moved_km_s - velocity_km_s) > norm(velocity_km_s) / 2
+        return float(since_s[max(int(racing.argmax()) - 1, 0)]) if racing.any() else math.inf
+
+    def _last_success_s(self, near_s: float, far_s: float) -> float:
         failure_s = self._sampled_failure_s(math.ceil(far_s / DAY_S) + 1)
         if failure_s == math.inf:
             return failure_s

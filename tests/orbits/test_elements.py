@@ -130,6 +130,17 @@ def test_an_orbit_that_swells_without_an_error_code_is_cut_off():
     assert np.linalg.norm(position_km, axis=0).max() < 14000
 
 
+def test_elements_that_race_without_an_error_code_are_refused():
+    own = BASE._replace(mean_motion_rev_day=15.03, eccentricity=0.07533, bstar=1.019)
+    own = own._replace(inclination_deg=58.84, argp_deg=271.6, mean_anomaly_deg=54.85)
+    errors, position_km, _ = propagate(new_satrec(own), np.array([0.0, 0.01]))
+    assert not errors.any()
+    assert worst(*position_km) / 0.01 > 12
+
+    with pytest.raises(InputError, match="broken"):
+        scene_of(EPOCH_S, EPOCH_S + DAY_S, [own])
+
+
 @pytest.mark.parametrize(
     "fault",
     [
