@@ -97,13 +97,15 @@ def settings(values: Iterable[float | None]) -> Floats:
     return np.array(list(values), float)
 
 
-def fitted_met(margins: Function, intervals: Intervals, tolerance: float = 1e-10) -> Intervals:
+def fitted_met(
+    margins: Function, intervals: Intervals, tolerance: float = 1e-10, degree: int = 12
+) -> Intervals:
     """Return where smooth margins (k, n) are all at least zero.
 
     Each is replaced by polynomials true to the tolerance, which bring their own rates and
     bounds. A new condition therefore needs no calculus.
     """
-    curves = fit(margins, intervals, absolute=tolerance, relative=tolerance)
+    curves = fit(margins, intervals, absolute=tolerance, relative=tolerance, degree=degree)
     met = Intervals.each(curves.pieces.start_s, curves.pieces.end_s)
     for k in range(curves.coefficients.shape[1]):
         met = where_met(PolynomialMargin(curves.components(slice(k, k + 1))), met)

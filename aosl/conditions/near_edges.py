@@ -62,9 +62,12 @@ def encounters(
     found, stack = [], [enclosed(row, tree.root[shape[row]], start_s, end_s)]
     while stack:
         pairs = stack.pop()
-        radius = tree.radius[pairs.node] + reach[pairs.row]
-        near = norm(pairs.centre - tree.centre.take(pairs.node, axis=1)) <= pairs.radius + radius
-        long = (pairs.radius > 2 * radius) & (pairs.end_s - pairs.start_s > RESOLUTION_S)
+        radius, spare = tree.radius[pairs.node], reach[pairs.row]
+        apart = norm(pairs.centre - tree.centre.take(pairs.node, axis=1))
+        near = apart <= pairs.radius + radius + spare
+        long = (pairs.radius > 2 * radius + spare / 16) & (
+            pairs.end_s - pairs.start_s > RESOLUTION_S
+        )
         leaf = pairs.node < tree.leaf_count
         found.append(take_rows(Encounters(*pairs[:4]), near & ~long & leaf))
 

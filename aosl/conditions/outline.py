@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from aosl.arrays import Bools, Floats, Ints, cross, join_rows, norm, take_rows, unit
+from aosl.arrays import Bools, Ints, join_rows, norm, take_rows, unit
 from aosl.conditions.base import Stretches, Tracks
-from aosl.conditions.cone import ConeMargin, cones
 from aosl.conditions.near_edges import encounters
+from aosl.conditions.swath import Swath
 from aosl.geometry.atlas import Atlas
 from aosl.geometry.figures import Footprint, Prism
 from aosl.geometry.region import Region
-from aosl.search.crossings import PolynomialMargin, crossings, where_met
+from aosl.search.crossings import PolynomialMargin, crossings
 from aosl.search.curves import Curves
 from aosl.search.intervals import Instants, Intervals
 
@@ -45,42 +45,17 @@ class _Outlines:
 class OverFootprint(_Outlines):
     def __init__(self, footprints: Mapping[int, Footprint], target_count: int) -> None:
         super().__init__({i: figure.region for i, figure in footprints.items()}, target_count)
-        self._swath_rad = np.array([figure.swath_rad for figure in footprints.values()])
+        figures = list(footprints.values())
+        has_swath = any(figure.swath_rad for figure in figures)
+        self._swath = Swath(self.atlas, figures) if has_swath else None
 
     def met(self, tracks: Tracks, stretches: Stretches) -> Intervals:
         inside = self.inside(tracks.subpoint, stretches.piece, stretches)
-        swath_rad = np.minimum(self._swath_rad[self.region_of[stretches.target]], np.pi)
-        if not swath_rad.any():
+        if self._swath is None:
             return inside
-        outside = stretches.intervals.without(inside)
-        outside = take_rows(outside, swath_rad[outside.row] > 0)
-        return join_rows([inside, *self._beside(tracks, stretches, outside, swath_rad)]).united()
-
-    def _beside(
-        self, tracks: Tracks, stretches: Stretches, intervals: Intervals, swath_rad: Floats
-    ) -> list[Intervals]:
-        """Return when the subpoint is in the disc round a vertex, and in the band along an edge."""
-        atlas, region = self.atlas, self.region_of[stretches.target]
-        near = encounters(
-            atlas.tree, region, tracks.subpoint, stretches.piece, intervals, reach=swath_rad
-        )
-        tail, head, pole = (axis[:, near.edge] for axis in (atlas.tail, atlas.head, atlas.pole))
-        angle_rad = swath_rad[near.row]
-        sine = np.sin(np.minimum(angle_rad, np.pi / 2))
-
-        def within(intervals: Intervals, *bounds: tuple[Floats, Floats | float]) -> Intervals:
-            for axis, cosine in bounds:
-                packed = cones(axis, cosine, 0.0, 0.0)
-                margin = ConeMargin(tracks.subpoint, stretches.piece[near.row], packed)
-                intervals = where_met(margin, intervals)
-            return intervals.relabelled(near.row)
-
-        has_length = norm(head - tail) > 1e-12
-        abeam = (cross(pole, tail), 0.0), (cross(head, pole), 0.0)
-        return [
-            within(near.intervals, (tail, np.cos(angle_rad))),
-            within(take_rows(near.intervals, has_length), *abeam, (pole, -sine), (-pole, -sine)),
-        ]
+        region, outside = self.region_of[stretches.target], stretches.intervals.without(inside)
+        beside = self._swath.beside(tracks.subpoint, stretches.piece, region, outside)
+        return join_rows([inside, beside]).united()
 
 
 class BetweenWalls(_Outlines):

@@ -7,7 +7,6 @@ import numpy as np
 from aosl.arrays import Bools, Floats, Ints, dot, norm
 from aosl.model.targets import Station, Target
 from aosl.sky.ellipsoid import geodetic_to_fixed_km, local_axes
-from aosl.sky.horizon import wrap_azimuth_deg
 from aosl.sky.refraction import Atmosphere, apparent_elevation_deg, atmosphere, horizon_cone
 from aosl.sky.sky import Sky
 
@@ -59,19 +58,21 @@ class Sites:
         sight_km = position_km - self.position_km.take(target, axis=1)
         return np.array([dot(axis, sight_km) for axis in self.axes.take(target, axis=2)])
 
-    def elevation_deg(self, target: Ints, local_km: Floats) -> Floats:
-        """Return the elevation that each station would point at: apparent, if it asks for that."""
-        east_km, north_km, up_km = local_km
-        elevation_deg: Floats = np.degrees(np.arctan2(up_km, np.sqrt(east_km**2 + north_km**2)))
+    def apparent_deg(self, target: Ints, elevation_deg: Floats, range_km: Floats) -> Floats:
+        """Return the elevations that the stations would point at: refracted, for those that ask."""
+        elevation_deg = elevation_deg.copy()
         if (bent := self.refracts[target]).any():
-            elevation_deg[bent] = apparent_elevation_deg(
-                self.air(target[bent]), elevation_deg[bent], norm(local_km[:, bent])
-            )
+            air = self.air(target[bent])
+            elevation_deg[bent] = apparent_elevation_deg(air, elevation_deg[bent], range_km[bent])
         return elevation_deg
 
 
-def azimuth_deg(local_km: Floats) -> Floats:
-    return wrap_azimuth_deg(np.degrees(np.arctan2(local_km[0], local_km[1])))
+def look(local_km: Floats) -> Floats:
+    """Return (4, n): azimuth from -180 to 180, geometric elevation, range, and level distance."""
+    east_km, north_km, up_km = local_km
+    level_km = np.sqrt(east_km**2 + north_km**2)
+    angles_deg = np.degrees([np.arctan2(east_km, north_km), np.arctan2(up_km, level_km)])
+    return np.array([*angles_deg, norm(local_km), level_km])
 
 
 def lowest_elevation_deg(station: Station) -> float:

@@ -1,116 +1,174 @@
-"""Being above a station's terrain mask."""
+"""Being above a station's terrain mask.
+
+A mask has corners and steps, so it is no smooth margin. Time is halved until the track is clearly
+above the skyline, clearly below it, or short and in only a few sectors. That little is cut at the
+vertical planes between the sectors, and within each the margin is smooth.
+"""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from aosl.arrays import Bools, Floats, Ints, direction, join_rows, ragged_range
-from aosl.conditions.base import Stretches, Tracks
-from aosl.conditions.near_edges import encounters
-from aosl.conditions.sites import Sites, azimuth_deg
-from aosl.geometry.ball_tree import Balls, BallTree
+from aosl.arrays import Bools, Floats, Ints, join_rows, ragged_range, take_rows
+from aosl.conditions.base import Stretches, Tracks, fitted_met, narrow_rows
+from aosl.conditions.cone import ConeMargin, cones
+from aosl.conditions.sites import Sites, look
+from aosl.conditions.skyline import Skylines
 from aosl.model.targets import Mask
-from aosl.search.crossings import PolynomialMargin, crossings
-from aosl.search.curves import fit
-from aosl.search.intervals import Instants, Intervals
-from aosl.sky.horizon import mask_elevation_deg
-from aosl.sky.refraction import horizon_cone
+from aosl.search.crossings import RESOLUTION_S, where_met
+from aosl.search.curves import Curves
+from aosl.search.intervals import Intervals
+from aosl.sky.parallax import MEAN_RADIUS_KM
+from aosl.sky.refraction import Atmosphere, stellar_refraction_deg
 
-_LONGEST_EDGE_DEG = 2.0
-_LEAST_RANGE_KM = 100.0  # Of anything in orbit; it bounds the parallax of refraction.
-_TOLERANCE_DEG = 1e-7
+_SHORT_SWEEP_RAD = 0.02
+_FEW_SECTORS = 2
+_TOLERANCE_DEG = 1e-6  # On the last terms of the fit; over so short a sweep its error is far less.
 
 
-class _Edges(NamedTuple):
-    """Straight pieces of skyline in azimuth and elevation: each one's middle, and its run."""
+class _Looks(NamedTuple):
+    """Intervals with a `look` at each end."""
 
-    azimuth_deg: Floats
-    elevation_deg: Floats
-    across_deg: Floats
-    rise_deg: Floats
+    row: Ints
+    start_s: Floats
+    end_s: Floats
+    start: Floats
+    end: Floats
+
+
+class _Close(NamedTuple):
+    """Short intervals near the skyline, with the azimuths between which they stay."""
+
+    row: Ints
+    start_s: Floats
+    end_s: Floats
+    left_deg: Floats
+    right_deg: Floats
 
 
 class AboveTerrain:
-    """The skyline has corners, but each edge is smooth: find the crossings of those near the
-    track, and test one point between each crossing and the next."""
-
     def __init__(self, masks: Mapping[int, Mask], sites: Sites) -> None:
-        self._masks, self._sites = masks, sites
-        self._shape_of = np.full(len(sites.is_station), -1)
-        self._shape_of[list(masks)] = np.arange(len(masks))
-        self.applies: Bools = self._shape_of >= 0
-        skylines = [_skyline(mask) for mask in masks.values()]
-        counts = [len(edges.rise_deg) for edges in skylines]
-        self._edges = join_rows(skylines)
-        self._tree = BallTree(self._balls(np.repeat(list(masks), counts)), counts)
-
-    def _balls(self, target: Ints) -> Balls:
-        """Enclose each edge, in the geometric directions (north, east, up) that appear on it."""
-        edges = self._edges
-        elevation_deg = edges.elevation_deg.copy()
-        radius_rad = np.radians(np.hypot(edges.across_deg, edges.rise_deg) / 2) + 1e-9
-        if (bent := self._sites.refracts[target]).any():
-            ends_deg = elevation_deg[bent] + np.outer([-0.5, 0.5], np.abs(edges.rise_deg[bent]))
-            star_deg, offset_km = horizon_cone(self._sites.air(target[bent]), ends_deg)
-            elevation_deg[bent] = star_deg.mean(axis=0)
-            half_deg = np.hypot(edges.across_deg[bent], star_deg[1] - star_deg[0]) / 2
-            parallax_rad = np.abs(offset_km).max(axis=0) / _LEAST_RANGE_KM
-            # Refraction also bows a sloping edge, by far less than a tenth of its length.
-            radius_rad[bent] = 1.1 * (np.radians(half_deg) + parallax_rad)
-        return Balls(direction(*np.radians([elevation_deg, edges.azimuth_deg])), radius_rad)
+        self._sites, self._skylines = sites, Skylines(masks, sites)
+        self.applies: Bools = self._skylines.mask_of >= 0
 
     def met(self, tracks: Tracks, stretches: Stretches) -> Intervals:
-        target, sites = stretches.target, self._sites
-        axes = sites.axes[[1, 0, 2]].take(target, axis=2)
-        origin_km = np.einsum("oin,in->on", axes, sites.position_km.take(target, axis=1))
-        local = tracks.position.mapped(stretches.piece, axes, -origin_km)
+        axes = self._sites.axes.take(stretches.target, axis=2)
+        site_km = np.einsum("oin,in->on", axes, self._sites.position_km[:, stretches.target])
+        local = tracks.position.mapped(stretches.piece, axes, -site_km)
+        above, close = self._sift(local, stretches)
+        return join_rows([above, self._by_sector(local, stretches.target, close)]).united()
 
-        def look_deg(row: Ints, time_s: Floats) -> tuple[Floats, Floats]:
-            local_km = local.at(row, time_s)[[1, 0, 2]]
-            return azimuth_deg(local_km), sites.elevation_deg(target[row], local_km)
+    def _sift(self, local: Curves, stretches: Stretches) -> tuple[Intervals, _Close]:
+        """Return the times that are clearly above the skyline, and those close to it."""
+        row, start_s, end_s = stretches.intervals
+        looks = _Looks(
+            row, start_s, end_s, look(local.at(row, start_s)), look(local.at(row, end_s))
+        )
+        above, close = [], []
+        while True:
+            row, start_s, end_s, start, end = looks
+            mask = self._skylines.mask_of[stretches.target[row]]
+            (left_deg, right_deg), (low_deg, high_deg), range_km, sweep_rad = _box(local, looks)
+            hidden_deg, clear_deg = self._skylines.bounds_deg(mask, left_deg, right_deg, range_km)
+            above.append(take_rows(Intervals(row, start_s, end_s), low_deg >= clear_deg))
 
-        rows = np.arange(len(target))
-        near = encounters(self._tree, self._shape_of[target], local, rows, stretches.intervals)
+            undecided = (low_deg < clear_deg) & (high_deg >= hidden_deg)
+            short = undecided & (sweep_rad < _SHORT_SWEEP_RAD)
+            _, count = self._skylines.sector_span(mask[short], left_deg[short], right_deg[short])
+            short[short] = count <= _FEW_SECTORS
+            short |= undecided & (end_s - start_s <= RESOLUTION_S)
+            close.append(take_rows(_Close(row, start_s, end_s, left_deg, right_deg), short))
 
-        def side_deg(encounter: Ints, time_s: Floats) -> Floats:
-            azimuth, elevation = look_deg(near.row[encounter], time_s)
-            edge = _Edges(*(column[near.edge[encounter]] for column in self._edges))
-            right_deg = (azimuth - edge.azimuth_deg + 180) % 360 - 180
-            side = edge.across_deg * (elevation - edge.elevation_deg) - edge.rise_deg * right_deg
-            return (side / np.hypot(edge.across_deg, edge.rise_deg))[None]
+            row, start_s, end_s, start, end = take_rows(looks, undecided & ~short)
+            if not len(row):
+                return join_rows(above), join_rows(close)
+            middle_s = (start_s + end_s) / 2
+            middle = look(local.at(row, middle_s))
+            looks = join_rows(
+                [
+                    _Looks(row, start_s, middle_s, start, middle),
+                    _Looks(row, middle_s, end_s, middle, end),
+                ]
+            )
 
-        sides = fit(side_deg, near.intervals, absolute=_TOLERANCE_DEG, degree=8)
-        pieces = Intervals.each(sides.pieces.start_s, sides.pieces.end_s)
-        piece, time_s = crossings(PolynomialMargin(sides), pieces)
-        return stretches.intervals.where(
-            lambda row, time_s: self._clears(target[row], *look_deg(row, time_s)),
-            Instants(near.row[sides.pieces.row[piece]], time_s),
+    def _by_sector(self, local: Curves, target: Ints, close: _Close) -> Intervals:
+        mask = self._skylines.mask_of[target[close.row]]
+        first, count = self._skylines.sector_span(mask, close.left_deg, close.right_deg)
+        which, k = ragged_range(count)
+        close, sectors = (
+            take_rows(close, which),
+            self._skylines.sectors_at(mask[which], first[which] + k),
         )
 
-    def _clears(self, target: Ints, azimuth_deg: Floats, elevation_deg: Floats) -> Bools:
-        order = np.argsort(target, kind="stable")
-        terrain_deg = np.empty(len(target))
-        for rows in np.split(order, np.flatnonzero(np.diff(target[order])) + 1):
-            if len(rows):
-                mask = self._masks[int(target[rows[0]])]
-                terrain_deg[rows] = mask_elevation_deg(mask, azimuth_deg[rows])
-        return elevation_deg >= terrain_deg
+        intervals = Intervals.each(close.start_s, close.end_s)
+        all_round = close.right_deg - close.left_deg >= 180
+        for wall_deg, inward, needed in [
+            (sectors.left_deg, 90, k > 0),
+            (sectors.right_deg, -90, k < count[which] - 1),
+        ]:
+            normal_rad = np.radians(wall_deg + inward)
+            normal = np.array([np.sin(normal_rad), np.cos(normal_rad), np.zeros_like(normal_rad)])
+            wall = ConeMargin(local, close.row, cones(normal, 0.0, 0.0, 0.0))
+            intervals = narrow_rows(intervals, needed | all_round, partial(where_met, wall))
+
+        def clearance_deg(part: Ints, time_s: Floats) -> Floats:
+            azimuth_deg, elevation_deg, range_km, _ = look(local.at(close.row[part], time_s))
+            terrain_deg = take_rows(sectors, part).elevation_deg(azimuth_deg)
+            station = target[close.row[part]]
+            if (bent := self._sites.refracts[station]).any():
+                elevation_deg[bent] = _arrival_deg(
+                    self._sites.air(station[bent]),
+                    elevation_deg[bent],
+                    range_km[bent],
+                    terrain_deg[bent],
+                )
+            margin_deg: Floats = (elevation_deg - terrain_deg)[None]
+            return margin_deg
+
+        return fitted_met(clearance_deg, intervals, _TOLERANCE_DEG, degree=4).relabelled(close.row)
 
 
-def _skyline(mask: Mask) -> _Edges:
-    """Return a mask's slopes, treads and risers, cut short enough to be nearly flat on the sky."""
-    azimuth_deg = np.append(mask.azimuth_deg, mask.azimuth_deg[0] + 360)
-    elevation_deg = np.append(mask.elevation_deg, mask.elevation_deg[0])
-    if mask.interpolation == "step":
-        azimuth_deg, elevation_deg = azimuth_deg.repeat(2)[1:], elevation_deg.repeat(2)[:-1]
-    across_deg, rise_deg = np.diff(azimuth_deg), np.diff(elevation_deg)
-    count = np.ceil(np.hypot(across_deg, rise_deg) / _LONGEST_EDGE_DEG).astype(np.int64)
-    edge, k = ragged_range(count)
-    across_deg, rise_deg = across_deg[edge] / count[edge], rise_deg[edge] / count[edge]
-    return _Edges(
-        azimuth_deg[edge] + (k + 0.5) * across_deg,
-        elevation_deg[edge] + (k + 0.5) * rise_deg,
-        across_deg,
-        rise_deg,
+def _box(local: Curves, looks: _Looks) -> tuple[Floats, Floats, Floats, Floats]:
+    """Bound the azimuths (2, n), elevations (2, n), range and turn in azimuth between two looks."""
+    row, start_s, end_s, start, end = looks
+    path_km = local.speed_bound[row] * (end_s - start_s)
+    bend_km = local.acceleration_bound[row] * (end_s - start_s) ** 2
+    range_km, level_km = np.maximum((start[2:] + end[2:] - path_km) / 2, 1e-9)
+    sweep_rad, arc_rad = path_km / level_km, path_km / range_km
+    # An angle strays from its chord by an eighth of its second derivative times the width squared.
+    # Azimuth has no such bound at the zenith, where elevation still has one on its rate.
+    azimuth_stray_deg = np.degrees(bend_km / level_km + sweep_rad**2) / 8
+    elevation_stray_deg = np.degrees(
+        np.minimum((bend_km / range_km + arc_rad * (arc_rad + sweep_rad)) / 8, arc_rad / 2)
     )
+    turn_deg = (end[0] - start[0] + 180) % 360 - 180
+    half_deg = np.where(
+        sweep_rad < 3, np.minimum(np.abs(turn_deg) / 2 + azimuth_stray_deg, 180), 180
+    )
+    sides = np.array([[-1], [1]])
+    return (
+        start[0] + turn_deg / 2 + sides * half_deg,
+        (start[1] + end[1]) / 2 + sides * (np.abs(end[1] - start[1]) / 2 + elevation_stray_deg),
+        range_km,
+        sweep_rad,
+    )
+
+
+def _arrival_deg(
+    air: Atmosphere, elevation_deg: Floats, range_km: Floats, terrain_deg: Floats
+) -> Floats:
+    """Return an elevation that is on the same side of the terrain's as the apparent one.
+
+    A ray that grazes the terrain passes the Earth's centre at a distance fixed by Snell's law.
+    That gives its direction from the satellite with no iteration, and the air bends it from there.
+    """
+    elevation_rad = np.radians(elevation_deg)
+    level_km = range_km * np.cos(elevation_rad)
+    up_km = range_km * np.sin(elevation_rad) + MEAN_RADIUS_KM
+    miss_km = air.surface_index * MEAN_RADIUS_KM * np.cos(np.radians(terrain_deg))
+    tilt_rad = np.arcsin(np.clip(miss_km / np.sqrt(level_km**2 + up_km**2), -1, 1))
+    star_deg = np.degrees(np.arctan2(up_km, level_km) - tilt_rad)
+    arrival_deg: Floats = star_deg + stellar_refraction_deg(air, star_deg)
+    return arrival_deg

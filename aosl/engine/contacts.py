@@ -6,10 +6,11 @@ import numpy as np
 
 from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
 from aosl.conditions.base import Stretches
-from aosl.conditions.sites import Sites, azimuth_deg
+from aosl.conditions.sites import Sites, look
 from aosl.engine.arcs import SEAM_S
 from aosl.engine.extremes import elevation_maxima
 from aosl.search.curves import Curves
+from aosl.sky.horizon import wrap_azimuth_deg
 
 
 class Contacts(NamedTuple):
@@ -47,12 +48,13 @@ def look_angles(sight: Curves, sites: Sites, stretches: Stretches) -> Floats:
     )
     target = stretches.target[row]
     local_km = sites.local_km(target, sight.at(stretches.piece[row], time_s))
-    azimuth, elevation = azimuth_deg(local_km), sites.elevation_deg(target, local_km)
+    azimuth, elevation, range_km, _ = look(local_km)
+    azimuth = wrap_azimuth_deg(azimuth)
     peak = _highest(elevation, row, count)
     columns[:, at_station] = [
         azimuth[:count],
         azimuth[count : 2 * count],
-        elevation[peak],
+        sites.apparent_deg(stretches.target, elevation[peak], range_km[peak]),
         time_s[peak],
         azimuth[peak],
     ]

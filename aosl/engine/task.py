@@ -66,7 +66,9 @@ def _owned_windows(survey: Survey, task: Task) -> Contacts:
     finished, unfinished, wanted, stride_s = [], Contacts.none(), None, _FIRST_STRIDE_S
     while True:
         arcs = timeline.arcs(from_s, to_s)
-        windows = joined(join_rows([unfinished, survey.contacts(arcs, wanted)]))
+        windows = survey.contacts(arcs, wanted)
+        if len(unfinished.target):
+            windows = joined(join_rows([unfinished, windows]))
         aos_s = windows.aos_s.round(3)
         windows = take_rows(windows, (aos_s >= task.from_s) & (aos_s < task.to_s))
 
