@@ -10,6 +10,7 @@ from aosl.inputs.limits import MAX_FILE_BYTES
 
 SPACES = " "
 DELIMITERS = (",", ";", "\t", "|", SPACES)
+_LONGEST_HEADER = 20_000
 
 
 class Line(NamedTuple):
@@ -42,9 +43,11 @@ def split_rows(
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
+    """Return the cells of a line that may be a header."""
+    line = line[:_LONGEST_HEADER]
     if delimiter == SPACES:
         return split_spaced(line.lstrip("#"), None)
-    return next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
 
 def split_spaced(line: str, width: int | None) -> list[str]:

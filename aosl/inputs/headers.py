@@ -37,12 +37,15 @@ class Vocabulary:
     """The headers that a reader knows."""
 
     def __init__(self, spellings: Spellings) -> None:
-        self._keys: dict[str, list[tuple[int, str]]] = {}
+        self._meanings: dict[str, list[Heading]] = {}
         for key, others in spellings.items():
-            for rank, spelling in enumerate((key, *others)):
+            self._add(key, Heading(key, 0, unit_of(key), ""))
+            for rank, spelling in enumerate((key, *others), 1):
                 stem = spelling.removesuffix(f"_{unit_of(spelling)}") if unit_of(key) else spelling
-                for form in {stem, key}:
-                    self._keys.setdefault("".join(_words(form)), []).append((rank, key))
+                self._add(stem, Heading(key, rank, "", ""))
+
+    def _add(self, spelling: str, meaning: Heading) -> None:
+        self._meanings.setdefault("".join(_words(spelling)), []).append(meaning)
 
     def heading(self, cell: str) -> Heading | None:
         if len(cell) > _LONGEST_HEADER:
@@ -50,17 +53,17 @@ class Vocabulary:
         name, *bracketed = re.split(r"[(\[]", plain_characters(cell), maxsplit=1)
         words, aside = _words(name), _words("".join(bracketed))
         for cut in range(len(words), 0, -1):
-            for rank, key in self._keys.get("".join(words[:cut]), ()):
+            for key, rank, unit, _ in self._meanings.get("".join(words[:cut]), ()):
                 # Unknown words in the name make it another column; in brackets they do not.
-                if _unknown(qualify(key, rank, words[cut:])):
+                if _unknown(_qualified(key, rank, words[cut:])):
                     continue
-                heading = qualify(key, rank, words[cut:] + aside)
+                heading = _qualified(key, rank, words[cut:] + aside)
                 if _unit_fits(heading):
-                    return heading
+                    return heading._replace(unit=heading.unit or unit)
         return None
 
 
-def qualify(key: str, rank: int, words: list[str]) -> Heading:
+def _qualified(key: str, rank: int, words: list[str]) -> Heading:
     """Sort the words after a column's name into its unit and a remark."""
     if unit := unit_name(" ".join(words)):
         is_south = unit == "s" and unit_of(key) == "deg"
@@ -77,9 +80,13 @@ def qualify(key: str, rank: int, words: list[str]) -> Heading:
 
 
 def with_unit_cell(heading: Heading, cell: str) -> Heading:
-    """Apply a cell from a row of units below the header."""
+    """Apply a cell from a row of units below the header. The two may not disagree."""
     words = _words(plain_characters(cell))
-    return qualify(heading.key, heading.rank, words) if words else heading
+    below = _qualified(heading.key, heading.rank, words)
+    if not heading.unit:
+        return below if words else heading
+    disagrees = below.unit not in ("", heading.unit) and _unit_fits(below)
+    return heading._replace(remark=cell) if disagrees else heading
 
 
 def is_understood(heading: Heading) -> bool:

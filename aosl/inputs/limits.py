@@ -6,6 +6,8 @@ MAX_FILE_BYTES = 256 * MEGABYTE
 """Of a file, a download, or what a gzip file or a workbook unpacks to."""
 
 MAX_CONFIG_BYTES = 16 * MEGABYTE
+MAX_LINES = 20_000_000
+MAX_XML_TAGS = 10_000_000
 MAX_NESTING = 64
 MAX_YAML_NODES = 2_000_000
 MAX_SHEET_CELLS = 5_000_000

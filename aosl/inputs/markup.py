@@ -8,17 +8,12 @@ from typing import NoReturn
 
 import numpy as np
 
-from aosl.errors import InputError, Notice, Place
-from aosl.inputs.limits import MAX_NESTING, MEGABYTE
-from aosl.inputs.source import Source
-from aosl.inputs.text import decode, quote
+from aosl.errors import InputError, Place
+from aosl.inputs.limits import MAX_NESTING, MAX_XML_TAGS, MEGABYTE
+from aosl.inputs.text import quote
 
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 _NOT_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))
-
-
-def load_json(source: Source, notices: list[Notice]) -> object:
-    return parse_json(decode(source, notices), source.name)
 
 
 def parse_json(text: str, name: str) -> object:
@@ -105,18 +100,14 @@ class Node:
         wanted = tag.lower()
         return [node for node in self.walk() if node.tag.lower() == wanted]
 
-    def find(self, tag: str) -> "Node | None":
-        return next((node for node in self.walk() if node.tag.lower() == tag.lower()), None)
-
-
-def load_xml(source: Source, notices: list[Notice]) -> Node:
-    return parse_xml(decode(source, notices), source.name)
-
 
 def parse_xml(text: str, name: str) -> Node:
     """Return the root element. Namespaces are not resolved, as real files omit declarations."""
     from xml.parsers import expat
 
+    if text.count("<") > MAX_XML_TAGS:
+        cause = f"the XML has more tags than the limit of {MAX_XML_TAGS:,}"
+        raise InputError(cause, "split it, or keep only the part you need", Place(name))
     parser = expat.ParserCreate("utf-8")
     document = text.lstrip()
     blank_lines = text.count("\n", 0, len(text) - len(document))

@@ -43,7 +43,9 @@ def parse_number(value: str | float, *, what: str, place: Place | None, unit: st
 
 def _typed_number(text: str, what: str, place: Place | None, unit: str) -> float:
     # Spreadsheets mark text with a leading apostrophe, or as ="...".
-    match = re.fullmatch(_NUMBER, plain_characters(text).strip("'=\""))
+    if not (plain := " ".join(plain_characters(text).strip("'=\"").split())):
+        raise InputError(f"{what} is empty", "give a number", place)
+    match = re.fullmatch(_NUMBER, plain)
     if match and is_ambiguous(match[2], ","):
         raise InputError(
             f"{what} {quote(text)} is ambiguous: the comma may mark decimals or thousands",
@@ -52,16 +54,22 @@ def _typed_number(text: str, what: str, place: Place | None, unit: str) -> float
         )
     digits = _plain_digits(match[2]) if match else None
     if not match or digits is None:
-        raise InputError(f"{what} {quote(text)} is not a number", "write one such as 12.5", place)
+        raise _not_a_number(text, what, place)
     number = float(f"{match[1]}{digits}e{match[3] or 0}")
     if not match[4]:
         return number
     written = unit_name(match[4])
     factor = conversion(written, unit) if written and unit else None
     if factor is None:
+        if not written and not match[4].isalpha():
+            raise _not_a_number(text, what, place)
         fix = f"give it in {unit.replace('_', '/')}" if unit else "give a plain number"
         raise InputError(f"{what} {quote(text)} cannot be in {quote(match[4])}", fix, place)
     return number * factor
+
+
+def _not_a_number(text: str, what: str, place: Place | None) -> InputError:
+    return InputError(f"{what} {quote(text)} is not a number", "write one such as -12.5", place)
 
 
 def is_ambiguous(digits: str, mark: str) -> bool:

@@ -28,8 +28,12 @@ class Source(NamedTuple):
 
     @property
     def stem(self) -> str:
-        """The name without its folders, query and extension."""
-        return Path(self.name.partition("?")[0].removesuffix(".gz")).stem
+        return file_stem(self.name)
+
+
+def file_stem(name: str) -> str:
+    """Return a source's name without its folders, query and extension."""
+    return Path(name.partition("?")[0].removesuffix(".gz")).stem
 
 
 def is_remote(spec: str) -> bool:

@@ -13,7 +13,7 @@ from aosl.inputs.delimited import DELIMITERS, SPACES, Line, split_line, split_ro
 from aosl.inputs.headers import Heading, Spellings, Vocabulary, is_understood, with_unit_cell
 from aosl.inputs.numbers import is_ambiguous, parse_number
 from aosl.inputs.source import Source
-from aosl.inputs.text import decode, quote
+from aosl.inputs.text import quote
 from aosl.inputs.units import conversion, unit_name, unit_of
 
 _ROWS_ABOVE_HEADER = 100
@@ -86,28 +86,14 @@ class _Header(NamedTuple):
     @property
     def merit(self) -> tuple[int, bool, bool]:
         keys = {heading.key for heading in self.headings if heading}
-        is_prose = self.delimiter == SPACES and 2 * len(keys) < len(self.headings)
+        has_number = any(re.match(r"[+-]?\d", cell) for cell in self.line.cells)
+        is_prose = self.delimiter == SPACES and (has_number or 2 * len(keys) < len(self.headings))
         is_comment = self.line.cells[0].startswith("#")
         return 0 if is_prose else len(keys), self.delimiter != SPACES, not is_comment
 
 
 def is_workbook(source: Source) -> bool:
     return source.data.startswith(_ZIP_MAGIC)
-
-
-def read_table(source: Source, columns: Spellings, notices: list[Notice]) -> Table:
-    """Read a table of which the caller knows `columns`."""
-    text = None if is_workbook(source) else decode(source, notices)
-    table = find_table(source, text, columns, notices)
-    if table is None:
-        raise InputError(
-            "the table has no header that names its columns"
-            if source.data
-            else "the file is empty",
-            f"start it with a row such as {','.join(islice(columns, 5))}",
-            Place(source.name, 1),
-        )
-    return table
 
 
 def find_table(
@@ -218,8 +204,9 @@ def _data_rows(
 
 def _is_filler(cells: list[str], width: int) -> bool:
     joined = "".join(cells).strip()
-    is_numbered_name = re.match(r"#\d", joined) and len(cells) == width
-    return not joined.strip("-=: ") or (joined.startswith("#") and not is_numbered_name)
+    # A name such as "#2" or a spreadsheet's "#N/A" does not make a row a comment.
+    is_data = len(cells) == width and re.match(r"#(\d|N/A|[A-Z/0]+[!?]|#+$)", cells[0].strip())
+    return not joined.strip("-=: ") or (joined.startswith("#") and not is_data)
 
 
 def _table(header: _Header, rows: list[Line], name: str) -> Table:
@@ -281,7 +268,7 @@ def _settle_decimal_marks(table: Table, delimiter: str | None) -> None:
         mark[1]
         for key, column in measured.items()
         for cell in column
-        if (mark := re.search(r"([.,])\d+[^.,]*$", cell))
+        if (mark := re.search(r"([.,])\d[^.,]*$", cell))
         and not (key in lengths and (_is_open(cell, mark[1]) or cell.count(mark[1]) > 1))
     } or ({","} if delimiter == ";" else set())
     for key, column in lengths.items():

@@ -6,6 +6,7 @@ import unicodedata
 from typing import TYPE_CHECKING
 
 from aosl.errors import InputError, Notice, Place
+from aosl.inputs.limits import MAX_LINES
 
 if TYPE_CHECKING:
     from aosl.inputs.source import Source
@@ -24,6 +25,10 @@ _WESTERN = "windows-1252"
 _INVISIBLE = "\ufeff\u200b\u2060\u00ad\u200e\u200f"
 _ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
 _DOS_END_OF_FILE = "\x1a"
+# The marks round text that was pasted from Markdown.
+_FENCE = r"(?m)^```\w* *$"
+_FENCE_REACH = 200
+_TERMINAL_ESCAPE = r"\x1b\[[0-?]*[ -/]*[@-~]"
 
 
 def decode(source: "Source", notices: list[Notice]) -> str:
@@ -39,6 +44,11 @@ def decode(source: "Source", notices: list[Notice]) -> str:
         # Dropping a character is quick, and also mends the doubled returns of a bad conversion.
         is_windows = text.count("\r") == text.count("\r\n") or "\r\r\n" in text
         text = text.replace("\r", "") if is_windows else re.sub(r"\r\n?", "\n", text)
+    if text.count("\n") > MAX_LINES:
+        cause = f"the file has more lines than the limit of {MAX_LINES:,}"
+        raise InputError(cause, "split it, or keep only the part you need", Place(source.name))
+    if "`" in text[:_FENCE_REACH]:
+        text = re.sub(_FENCE, "", text)
     if not text.isascii():
         for character in _INVISIBLE:
             text = text.replace(character, "")
@@ -81,16 +91,17 @@ def _as_declared(data: bytes) -> str | None:
 
 def _as_code_page(source: "Source", notices: list[Notice]) -> str:
     """Read a legacy code page. Nothing in the file says which, so the guess is reported."""
-    text = source.data.decode(_WESTERN, errors="replace")
-    example = re.search(r"[^\W\d_]*[^\x00-\x7f]+[^\W\d_]*", text)
-    if example and "\0" not in text:
-        notices.append(
-            Notice(
-                "encoding",
-                f"{source.name} is not UTF-8 and was read as {_WESTERN}; "
-                f"if {quote(example[0])} looks wrong, save the file as UTF-8",
-            )
-        )
+    text = source.data.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", errors="ignore")) - damaged
+    if sound > damaged:
+        guess, pattern = "has bytes that are not UTF-8", r"\w{0,20}\ufffd\w*"
+    else:
+        text = source.data.decode(_WESTERN, errors="replace")
+        guess, pattern = f"is not UTF-8 and was read as {_WESTERN}", r"\w{0,20}[^\x00-\x7f]+\w*"
+    if "\0" not in text and (example := re.search(pattern, text)):
+        message = f"{source.name} {guess}; if {quote(example[0])} looks wrong, save it as UTF-8"
+        notices.append(Notice("encoding", message))
     return text
 
 
@@ -98,10 +109,12 @@ def clean_name(text: str) -> str:
     """Return a name on one line, trimmed, composed, and without control characters."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text)
-    text = " ".join(text.split())
     if not text.isprintable():
-        text = "".join(c for c in text if unicodedata.category(c) not in ("Cc", "Cs"))
-    return text
+        text = re.sub(_TERMINAL_ESCAPE, "", text)
+        text = "".join(
+            c for c in text if c.isspace() or unicodedata.category(c) not in ("Cc", "Cs")
+        )
+    return " ".join(text.split())
 
 
 def quote(text: str, width: int = 60) -> str:

@@ -195,7 +195,7 @@ def parse_duration_s(text: str, place: Place | None) -> float:
     if iso := re.fullmatch(r"p((?:[\d.]+[wd])*)(?:t(.+))?", plain):
         plain = iso[1] + (iso[2] or "")
     term = r"((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?) *([a-z]+)[ ,]*"
-    terms = re.findall(term, plain) if re.fullmatch(rf"\+?(?:{term})+", plain) else []
+    terms = re.findall(term, plain) if re.fullmatch(rf"\+?(?>{term})+", plain) else []
     total_s = sum(float(count) * _DURATION_UNITS_S.get(unit, math.nan) for count, unit in terms)
     if (terms and math.isfinite(total_s)) or plain == "0":
         return float(total_s)

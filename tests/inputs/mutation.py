@@ -4,8 +4,9 @@ import random
 import re
 
 _TOKENS = (
-    b"", b"nan", b"inf", b"1e999", b"-1", b"0", b"9" * 40, b'"', b",", b"\n", b" ", b"=", b"<", b"{",
-    b"[", b"null", b"\xff", b"\0", b"\xc2\xb2", b"\xd9\xa3", b"1e200", b".", b"\\ud800", b"\x1b[31m",
+    b"", b"nan", b"inf", b"1e999", b"-1", b"0", b"9" * 40, b'"', b",", b"\n", b" ", b"=", b"<",
+    b"{", b"[", b"null", b"\xff", b"\0", b"\xc2\xb2", b"\xd9\xa3", b"1e200", b".", b"\\ud800",
+    b"\x1b[31m",
 )  # fmt: skip
 
 

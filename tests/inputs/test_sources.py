@@ -5,9 +5,9 @@ import tracemalloc
 import pytest
 
 from aosl.errors import InputError, Place
-from aosl.inputs.markup import load_json, load_xml
+from aosl.inputs.markup import parse_json, parse_xml
 from aosl.inputs.source import Source, read_source
-from aosl.inputs.text import clean_name
+from aosl.inputs.text import clean_name, decode
 
 
 def read(spec, base):
@@ -28,9 +28,15 @@ def test_gzip_is_told_by_content_in_files_and_on_stdin(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("spec", "words"),
-    [("absent.tle", "config.yaml:3: there is no file"), (".", "cannot read"), ("a\0b", "cannot read"),
-     ("ftp://host/a", "ftp://"), ("celestrak:a&b", "neither"), ("http://", "not a web address")],
-)  # fmt: skip
+    [
+        ("absent.tle", "config.yaml:3: there is no file"),
+        (".", "cannot read"),
+        ("a\0b", "cannot read"),
+        ("ftp://host/a", "ftp://"),
+        ("celestrak:a&b", "neither"),
+        ("http://", "not a web address"),
+    ],
+)
 def test_sources_that_cannot_be_read(tmp_path, spec, words):
     with pytest.raises(InputError, match=words):
         read(spec, tmp_path)
@@ -53,7 +59,7 @@ def test_a_huge_file_and_a_gzip_bomb_are_refused_in_little_memory(tmp_path):
 def test_json_lines_and_brackets_in_strings():
     text = '{"a": "\\"' + "[" * 100 + '"}\n{"a": 2}\n'
 
-    assert load_json(Source("a", text.encode()), []) == [{"a": '"' + "[" * 100}, {"a": 2}]
+    assert parse_json(text, "a") == [{"a": '"' + "[" * 100}, {"a": 2}]
 
 
 @pytest.mark.parametrize(
@@ -63,16 +69,16 @@ def test_json_lines_and_brackets_in_strings():
 )  # fmt: skip
 def test_bad_json(text, words):
     with pytest.raises(InputError, match=words):
-        load_json(Source("a", text.encode()), [])
+        parse_json(text, "a")
 
 
 def test_xml_keeps_lines_and_honours_its_declared_encoding():
     text = '\n<?xml version="1.0" encoding="windows-1251"?>\n<k:a>\n<Name> Томск </Name></k:a>'
     notices = []
 
-    root = load_xml(Source("a", text.encode("cp1251")), notices)
+    root = parse_xml(decode(Source("a", text.encode("cp1251")), notices), "a")
 
-    assert (root.tag, root.text_of("name"), root.find("name").line) == ("a", "Томск", 4)
+    assert (root.tag, root.text_of("name"), root.child("name").line) == ("a", "Томск", 4)
     assert not notices
 
 
@@ -84,8 +90,16 @@ def test_xml_keeps_lines_and_honours_its_declared_encoding():
 )  # fmt: skip
 def test_bad_xml(text, words):
     with pytest.raises(InputError, match=words):
-        load_xml(Source("a", text.encode()), [])
+        parse_xml(text, "a")
 
 
 def test_names_are_composed_and_lose_terminal_escapes():
-    assert clean_name(" Pen\u0303a\n\x1b[31m\x9b ") == "Peña [31m"
+    assert clean_name(" Pen\u0303a\n\x1b[31m\x9b ") == "Peña"
+
+
+@pytest.mark.parametrize("limit", ["text.MAX_LINES", "markup.MAX_XML_TAGS"])
+def test_too_many_lines_or_tags(monkeypatch, limit):
+    monkeypatch.setattr(f"aosl.inputs.{limit}", 10)
+
+    with pytest.raises(InputError, match="than the limit of 10"):
+        parse_xml(decode(Source("a", b"<a>" + b"<b/>\n" * 11 + b"</a>"), []), "a")

@@ -9,7 +9,8 @@ from aosl.errors import InputError
 from aosl.inputs.angles import parse_angle_deg
 from aosl.inputs.numbers import parse_number
 from aosl.inputs.source import Source
-from aosl.inputs.table import read_table
+from aosl.inputs.table import find_table, is_workbook
+from aosl.inputs.text import decode
 from tests.inputs.mutation import mutants
 
 COLUMNS = {
@@ -24,8 +25,10 @@ SITES = [("La Peña", 42.5, -2.25, 1384), ("Tromsø", 69.66, 18.94, 100.5)]
 
 
 def table(content, notices=None):
-    data = content.encode() if isinstance(content, str) else content
-    return read_table(Source("sites.csv", data), COLUMNS, [] if notices is None else notices)
+    source = Source("sites.csv", content.encode() if isinstance(content, str) else content)
+    notices = [] if notices is None else notices
+    text = None if is_workbook(source) else decode(source, notices)
+    return find_table(source, text, COLUMNS, notices)
 
 
 def sites(content, notices=None):
@@ -59,6 +62,7 @@ def workbook(**sheets):
         "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
         "Station list, by name\n\n# lat, lon in degrees\n" + CLEAN + "# the end\n\x1a",
         "# " + CLEAN,
+        f"```csv\n{CLEAN}```\n",
         CLEAN.replace("\nT", "\n\ufeffname,lat_deg,lon_deg,alt_m\nT"),
         CLEAN.replace("1384", '"1,384"'),
         CLEAN.replace("name,lat_deg,lon_deg,alt_m", '"STATION",Latitude (°N),lngDeg,Elevation [m]'),
@@ -84,6 +88,18 @@ def test_a_guessed_code_page_is_reported():
 
     assert sites(CLEAN.encode("cp1252"), notices) == SITES
     assert "'Peña'" in notices[0].message
+
+
+def test_one_stray_byte_does_not_spoil_the_rest_of_a_utf8_file():
+    notices = []
+
+    assert sites(CLEAN.encode() + b"# caf\xe9\n", notices) == SITES
+    assert [notice.code for notice in notices] == ["encoding"]
+
+
+@pytest.mark.parametrize("text", ["", CLEAN.partition("\n")[2], "Station 1,40.5,-3.5,0\n"])
+def test_data_are_never_taken_for_a_header(text):
+    assert table(text) is None
 
 
 def test_a_west_longitude_column_is_reversed():
@@ -123,8 +139,8 @@ def test_a_second_sheet_of_sites_is_reported():
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (CLEAN.partition("\n")[2], "no header"),
-        ("", "empty"),
+        ("lat,lon,name,alt\n#DIV/0!,2,A,0\n", "sites.csv:2.*#DIV/0!"),
+        (CLEAN.replace("alt_m\n", "alt_m\n,deg,deg,ft\n"), "unit of the column 'alt_m'"),
         (CLEAN.replace("42.5", "42,5"), "sites.csv:2: this row has 5 cells"),
         (CLEAN.replace("La", '"La'), "sites.csv:2: a quotation mark"),
         (CLEAN.replace("alt_m", "lat_deg"), "both give lat_deg"),
@@ -159,5 +175,5 @@ def test_a_workbook_that_would_expand_is_refused(monkeypatch, part, words):
 def test_mutants_give_whole_rows_or_are_refused(data):
     for mutant in mutants(data, 150):
         with contextlib.suppress(InputError):
-            found = table(mutant)
-            assert len(list(found.rows())) == len(found.lines)
+            if found := table(mutant):
+                assert len(list(found.rows())) == len(found.lines)

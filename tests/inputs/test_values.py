@@ -34,7 +34,7 @@ def test_numbers(text, expected):
     ("text", "words"),
     [("nan", "finite"), ("-Infinity", "finite"), ("1e999", "finite"), (math.nan, "finite"),
      (10**400, "finite"), (True, "finite"), ("1,234", "ambiguous"), ("1.2.3", "not a number"),
-     ("", "not a number"), ("5 deg", "cannot be in 'deg'")],
+     ("", "empty"), ("5-", "not a number"), ("5 deg", "cannot be in 'deg'")],
 )  # fmt: skip
 def test_bad_numbers(text, words):
     with pytest.raises(InputError, match=words):
@@ -76,9 +76,16 @@ def test_angles(text, kind, expected):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("4.2 W", "swapped"), ("-40 S", "both"), ("40d30m36S", "seconds or south"), ("40 61 00", "below 60"), ("40.5 30", "not an angle"),
-     ("nan", "finite"), ("5h", "cannot be in")],
-)  # fmt: skip
+    [
+        ("4.2 W", "swapped"),
+        ("-40 S", "both"),
+        ("40d30m36S", "seconds or south"),
+        ("40 61 00", "below 60"),
+        ("40.5 30", "not an angle"),
+        ("nan", "finite"),
+        ("5h", "cannot be in"),
+    ],
+)
 def test_bad_latitudes(text, words):
     with pytest.raises(InputError, match=words):
         angle(text, "latitude")
@@ -136,7 +143,9 @@ def test_durations(text, expected_s):
     assert parse_duration_s(text, None) == expected_s
 
 
-@pytest.mark.parametrize("text", ["24", "-1h", "1 month", "P1M", "1e999s", "nan", ""])
+@pytest.mark.parametrize(
+    "text", ["24", "-1h", "1 month", "P1M", "1e999s", "nan", "", "1e" * 49 + "!"]
+)
 def test_bad_durations(text):
     with pytest.raises(InputError, match="duration"):
         parse_duration_s(text, None)

@@ -5,7 +5,9 @@ import pytest
 from sgp4.api import Satrec
 
 from aosl.errors import InputError, Place
+from aosl.inputs.source import Source
 from aosl.readers.orbits.merge import merge_satellites
+from aosl.readers.orbits.read import read_orbits
 from aosl.readers.orbits.tle import read_tle_lines
 from aosl.timescales import to_iso
 from tests.orbit_readers import samples
@@ -20,7 +22,8 @@ def numbers(satellite):
 
 def random_lines(rng):
     number = rng.choice(["00005", "  900", "25544", "A0001", "Z9999"])
-    drag = f"{rng.choice(list(' +-'))}{rng.integers(10**5):05}{rng.choice(list('+-'))}{rng.integers(5)}"
+    power = f"{rng.choice(list('+-'))}{rng.integers(5)}"
+    drag = f"{rng.choice(list(' +-'))}{rng.integers(10**5):05}{power}"
     angles = [f"{angle:8.4f}" for angle in rng.uniform(0, [180, 360, 360, 360])]
     first = (
         f"1 {number}U 98067ABC {rng.integers(100):02}{rng.uniform(1, 365):012.8f} +.00002182"
@@ -230,3 +233,18 @@ def test_objects_that_share_only_a_name_stay_apart():
     assert len(read(twins).satellites) == 2
     with pytest.raises(InputError, match="2 satellites"):
         read(twins, name="One")
+
+
+def test_the_users_name_outlasts_a_newer_one_in_the_data():
+    later = samples.omm_json(ISS_FIELDS | {"EPOCH": "2009-01-01T00:00:00"})
+    own = read_tle_lines(ISS, name="Mine", place=None, notices=[])
+
+    assert [s.name for s in merge_satellites([*read(later).satellites, *own])] == ["Mine"]
+
+
+@pytest.mark.parametrize(("name", "count"), [(None, 2), ("Probe", 1)])
+def test_files_that_share_only_their_stem_merge_when_named(name, count):
+    sources = [Source(f"{folder}/states.e", samples.stk().encode()) for folder in "ab"]
+    files = [read_orbits(source, name=name, notices=[]) for source in sources]
+
+    assert len(merge_satellites(s for found in files for s in found.satellites)) == count

@@ -118,6 +118,10 @@ def test_a_table_propagated_backwards_is_turned_round():
     assert_is_the_circle(samples.oem_kvn(ELAPSED_S[::-1]))
 
 
+def test_a_far_trajectory_is_believed_when_its_unit_is_stated():
+    assert tables(samples.state_csv(scale=1000))[0].position_km[0, 0] == 7e6
+
+
 def test_a_table_may_hold_several_satellites():
     header, *lines = samples.state_csv().splitlines()
     text = "\n".join([f"{header},satellite,frame", *(f"{r},{n},ITRF" for r in lines for n in "AB")])

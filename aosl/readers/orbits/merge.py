@@ -3,7 +3,14 @@
 from collections.abc import Iterable
 from itertools import chain
 
+from aosl.inputs.source import file_stem
 from aosl.model.satellites import ElementSet, Satellite, StateTable
+
+
+class GivenName(str):
+    """A name that the user chose, which outlasts those in the data."""
+
+    __slots__ = ()
 
 
 def merge_satellites(satellites: Iterable[Satellite]) -> list[Satellite]:
@@ -32,16 +39,23 @@ def merge_satellites(satellites: Iterable[Satellite]) -> list[Satellite]:
 def _identity(satellite: Satellite, numbers: set[int], position: int) -> object:
     if len(numbers) == 1:
         return next(iter(numbers))
-    if all(isinstance(record, ElementSet | StateTable) for record in satellite.records):
-        return satellite.name.casefold(), satellite.designator
-    return ("alone", position, None)
+    if not all(isinstance(record, ElementSet | StateTable) for record in satellite.records):
+        return ("design", position)
+    if isinstance(satellite.name, GivenName):
+        return ("given", satellite.name.casefold())
+    # A file's name is no identity: one/states.csv and two/states.csv may be different objects.
+    source = satellite.records[0].place.source
+    if satellite.designator is None and satellite.name == file_stem(source):
+        return ("file", source)
+    return ("named", satellite.name.casefold(), satellite.designator)
 
 
 def _joined(group: list[Satellite]) -> Satellite:
     # A new object is renamed as it is identified, so the newest elements name it.
+    given = [satellite for satellite in group if isinstance(satellite.name, GivenName)]
     named = [satellite for satellite in group if satellite.name != str(satellite.norad_id)]
     return Satellite(
-        name=max(named or group, key=_newest_epoch_s).name,
+        name=max(given or named or group, key=_newest_epoch_s).name,
         norad_id=next((s.norad_id for s in group if s.norad_id is not None), None),
         designator=next((s.designator for s in group if s.designator), None),
         records=tuple(chain.from_iterable(satellite.records for satellite in group)),

@@ -13,7 +13,7 @@ from aosl.inputs.text import decode, quote
 from aosl.model.satellites import StateTable
 from aosl.readers.orbits import tle
 from aosl.readers.orbits.found import OrbitFile
-from aosl.readers.orbits.merge import merge_satellites
+from aosl.readers.orbits.merge import GivenName, merge_satellites
 
 _HEAD_LENGTH = 2**16
 _SPICE_MAGIC = (b"DAF/", b"NAIF/DAF", b"DAFETF")
@@ -39,13 +39,15 @@ def load_orbits(
 
 
 def _verify(source: Source) -> None:
-    """Refuse a download that holds no orbits, or that breaks off in the middle of a record."""
+    """Refuse a download that holds no orbits, or that shows signs of breaking off."""
     notices: list[Notice] = []
     read_orbits(source, notices=notices)
-    last_line = Place(source.name, source.data.count(b"\n") + 1)
-    for notice in notices:
-        if notice.code == "truncated" or notice.message.startswith(f"{last_line}:"):
-            raise InputError("it is cut off", "get it again", last_line)
+    unended_line = Place(source.name, source.data.count(b"\n") + 1)
+    for code, message, *_ in notices:
+        if code == "truncated":
+            raise InputError(message, "get it again")
+        if code == "skipped_record" and message.startswith(f"{unended_line}:"):
+            raise InputError("its last record is cut off", "get it again", unended_line)
 
 
 def read_orbits(
@@ -84,7 +86,7 @@ def _renamed(found: OrbitFile, name: str) -> OrbitFile:
             "remove the name, and choose among them with `satellites`",
             Place(found.name),
         )
-    return found._replace(satellites=[found.satellites[0]._replace(name=name)])
+    return found._replace(satellites=[found.satellites[0]._replace(name=GivenName(name))])
 
 
 def _check_stated(found: OrbitFile, frame: str | None, center: str | None) -> None:
@@ -118,6 +120,8 @@ def _read_any(
         text = ""
     else:
         text = decode(source, notices)
+        if text.isspace():
+            raise _unrecognised(source, text)
         found = (
             _read_markup(source, text, notices)
             or _read_lines(source, text, notices)
@@ -164,9 +168,7 @@ def _read_xml(source: Source, text: str, notices: list[Notice]) -> OrbitFile:
     root = parse_xml(text, source.name)
     elements = omm.read_records(omm_records.xml_records(root, source.name), notices)
     ephemerides = oem.read_oem(oem.xml_segments(root, source.name), source, notices)
-    return OrbitFile(
-        source.name, "OEM XML" if root.find("oem") else "OMM XML", elements + ephemerides
-    )
+    return OrbitFile(source.name, "OEM XML" if ephemerides else "OMM XML", elements + ephemerides)
 
 
 def _read_lines(source: Source, text: str, notices: list[Notice]) -> OrbitFile | None:

@@ -78,11 +78,9 @@ def _states(contents: _Contents) -> States:
         raise InputError("the ephemeris has no states", "export it again", Place(contents.source))
     count = _COMPONENT_COUNTS.get(layout.removeprefix("ephemeris"))
     if count is None:
-        raise InputError(
-            f"the STK layout {quote(contents.keywords[layout][0])} is not supported, only Cartesian states",
-            "export the ephemeris as EphemerisTimePosVel",
-            contents.keywords[layout][1],
-        )
+        written, place = contents.keywords[layout]
+        cause = f"the STK layout {quote(written)} is not supported, only Cartesian states"
+        raise InputError(cause, "export the ephemeris as EphemerisTimePosVel", place)
     rows = contents.rows[layout]
     time_words = 4 if contents.get("timeformat", "")[0].lower().endswith("g") else 1
     for line, row in rows.items():

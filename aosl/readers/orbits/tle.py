@@ -12,7 +12,7 @@ from aosl.inputs.text import clean_name, quote
 from aosl.model.satellites import Satellite
 from aosl.readers.orbits import tle_fields
 from aosl.readers.orbits.elements import BadRecord, Batch, Catalogue, Fault
-from aosl.readers.orbits.merge import merge_satellites
+from aosl.readers.orbits.merge import GivenName, merge_satellites
 
 _LONGEST_NAME = 64
 # What marks a line of elements, even one that is damaged or cut off.
@@ -62,7 +62,7 @@ def read_tle_lines(
     if name and len(satellites) > 1:
         cause = f"one name is given to {len(satellites)} satellites"
         raise InputError(cause, "remove the name, or give each its own entry", place)
-    return satellites
+    return [satellites[0]._replace(name=GivenName(name))] if name else satellites
 
 
 def _find_pairs(text: str, place_of: Callable[[int], Place], catalogue: Catalogue) -> Pairs:
@@ -74,7 +74,7 @@ def _find_pairs(text: str, place_of: Callable[[int], Place], catalogue: Catalogu
 
     def name_above(row: int) -> str:
         line = lines[row - 1]
-        is_prose = len(line) > _LONGEST_NAME or line.startswith(("#", "```", "--", "==", "**"))
+        is_prose = len(line) > _LONGEST_NAME or line.startswith(("#", "--", "==", "**"))
         return "" if is_prose or kinds[row - 1] != " " else clean_name(line.removeprefix("0 "))
 
     for alone in re.finditer("[12]", kinds.replace("12", "  ")):
