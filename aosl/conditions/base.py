@@ -6,7 +6,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
+from aosl.arrays import Bools, Floats, Ints, join_rows, norm, take_rows
+from aosl.model.targets import Station
+from aosl.orbits.delayed import LIGHT_KM_S, LIGHT_TIME_SIGNS, passing_time_s, station_fixed_km
 from aosl.search.crossings import PolynomialMargin, where_met
 from aosl.search.curves import Curves, Function, fit
 from aosl.search.intervals import Intervals
@@ -31,22 +33,35 @@ class Tracks(NamedTuple):
     sight: Curves
     centers: NDArray[np.str_]
     bodies: NDArray[np.str_]
+    light_time_at: Station | None = None  # If set, the curves run on that station's clock.
 
     @property
     def origin(self) -> str:
         return origin_of(self.frame)
 
     def from_body_km(self, body: str, position_km: Floats, time_s: Floats) -> Floats:
-        """Return positions from a body's centre, on its own axes."""
+        """Return positions (3, k, n) on a body's axes, from where it is as the signal passes."""
         if body == self.frame:
             return position_km
-        gcrf_km = self.sky.rotate(position_km, time_s, self.frame, "GCRF")
-        if body != self.origin:
-            gcrf_km = gcrf_km - self.sky.body_position_km(body, time_s, self.origin)
-        return self.sky.rotate(gcrf_km, time_s, "GCRF", body)
+        sky, gcrf_km = self.sky, self.sky.rotate(position_km, time_s, self.frame, "GCRF")
+        if self.light_time_at:
+            site_km = sky.rotate(
+                station_fixed_km(sky, self.light_time_at), time_s, self.frame, "GCRF"
+            )
+            sign = LIGHT_TIME_SIGNS[self.light_time_at.light_time]
+            time_s = passing_time_s(sky, body, self.origin, site_km, time_s, sign)
+        body_km = sky.body_position_km(body, time_s, self.origin)
+        return sky.rotate(gcrf_km - body_km[:, None], time_s, "GCRF", body)
 
-    def sun_km(self, time_s: Floats) -> Floats:
-        gcrf_km = self.sky.body_position_km("sun", time_s, self.origin)
+    def sun_km(self, time_s: Floats, satellite_km: Floats | None = None) -> Floats:
+        """Return where the Sun is or, given the satellite, where it is at the satellite's time."""
+        then_s = time_s
+        if self.light_time_at and satellite_km is not None:
+            range_km = norm(satellite_km - station_fixed_km(self.sky, self.light_time_at))
+            then_s = (
+                time_s + LIGHT_TIME_SIGNS[self.light_time_at.light_time] * range_km / LIGHT_KM_S
+            )
+        gcrf_km = self.sky.body_position_km("sun", then_s, self.origin)
         return self.sky.rotate(gcrf_km, time_s, "GCRF", self.frame)
 
 

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aosl.arrays import Bools, Floats, Ints, dot, norm
+from aosl.arrays import Bools, Floats, Ints, dot
 from aosl.conditions.base import Condition, Stretches, Tracks, fitted_met, narrow_rows, settings
 from aosl.conditions.sites import Sites
 from aosl.model.bodies import BUILT_IN_BODIES
 from aosl.model.targets import Link, Station, Target
 from aosl.search.intervals import Intervals
 from aosl.sky.occultation import clearance, obstructing_bodies
+
+# Some centimetres. The rounding of a time leaves a fast planet some millimetres out of place.
+_TOLERANCE_RADII = 1e-8
 
 Ends = Callable[[Ints, Floats], tuple[Floats, Floats]]
 """Gives both ends of a line in the tracks' frame, for rows of the stretches and times."""
@@ -31,8 +34,9 @@ def _past_bodies(
         radii_km = np.array(tracks.sky.radii_km(body))[:, None]
         if grazing_km is not None:
             radii_km = radii_km + grazing_km[row]
-        a, b = (tracks.from_body_km(body, end, time_s) / radii_km for end in ends_km(row, time_s))
-        clear = clearance(a, b, (1.0, 1.0, 1.0)) / np.maximum(norm(a) * norm(b), 1.0)
+        fixed_km = tracks.from_body_km(body, np.stack(ends_km(row, time_s), axis=1), time_s)
+        a, b = fixed_km[:, 0] / radii_km, fixed_km[:, 1] / radii_km
+        clear = clearance(a, b, (1.0, 1.0, 1.0)) / np.sqrt(1 + dot(a, a) + dot(b, b))
         # A satellite can be below the grazing altitude, where no line from it is clear.
         return (
             clear[None] if grazing_km is None else np.array([clear, dot(a, a) - 1, dot(b, b) - 1])
@@ -40,7 +44,8 @@ def _past_bodies(
 
     intervals = stretches.intervals
     for body, rows in sorted(rows_by_body.items()):
-        intervals = narrow_rows(intervals, rows, partial(fitted_met, partial(margins, body)))
+        met = partial(fitted_met, partial(margins, body), tolerance=_TOLERANCE_RADII)
+        intervals = narrow_rows(intervals, rows, met)
     return intervals
 
 
@@ -97,7 +102,8 @@ class Sunlit(NamedTuple):
 
     def met(self, tracks: Tracks, stretches: Stretches) -> Intervals:
         def ends_km(row: Ints, time_s: Floats) -> tuple[Floats, Floats]:
-            return tracks.position.at(stretches.piece[row], time_s), tracks.sun_km(time_s)
+            satellite_km = tracks.position.at(stretches.piece[row], time_s)
+            return satellite_km, tracks.sun_km(time_s, satellite_km)
 
         bodies = _nearby_bodies(tracks, stretches.piece, slice(0, 1))
         bodies.pop("sun", None)

@@ -23,8 +23,8 @@ from aosl.search.intervals import Intervals
 from aosl.sky.parallax import MEAN_RADIUS_KM
 from aosl.sky.refraction import Atmosphere, stellar_refraction_deg
 
-_SHORT_SWEEP_RAD = 0.02
-_FEW_SECTORS = 2
+_SHORT_SWEEP_RAD = 0.05
+_FEW_SECTORS = 3
 _TOLERANCE_DEG = 1e-6  # On the last terms of the fit; over so short a sweep its error is far less.
 
 
@@ -127,7 +127,7 @@ class AboveTerrain:
             margin_deg: Floats = (elevation_deg - terrain_deg)[None]
             return margin_deg
 
-        return fitted_met(clearance_deg, intervals, _TOLERANCE_DEG, degree=4).relabelled(close.row)
+        return fitted_met(clearance_deg, intervals, _TOLERANCE_DEG, degree=6).relabelled(close.row)
 
 
 def _box(local: Curves, looks: _Looks) -> tuple[Floats, Floats, Floats, Floats]:

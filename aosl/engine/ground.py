@@ -11,6 +11,7 @@ from aosl.engine.contacts import Contacts
 from aosl.engine.job import Group, Job
 from aosl.engine.stats import Stats
 from aosl.engine.survey import Mover, Survey, names_of, onto_pieces
+from aosl.orbits.delayed import delayed_legs
 from aosl.orbits.leg import Leg, Orbit
 from aosl.orbits.locate import positions_km, states_km
 from aosl.prefilter.approaches import Approaches, approaches
@@ -35,8 +36,6 @@ class GroundSurvey(Survey):
         station = self._group.view.light_time_at
         if station is None:
             return orbit.legs
-        from aosl.orbits.delayed import delayed_legs
-
         return delayed_legs(self.job.sky, orbit.wide_legs, station)
 
     def locate(self, contacts: Contacts) -> tuple[Ints, Ints]:
@@ -62,10 +61,20 @@ class GroundSurvey(Survey):
         if self._group.view.geodetic_subpoint:
             position, subpoint = curves.components(slice(0, 3)), curves.components(slice(3, 6))
 
-        names = self._names[..., curves.pieces.row]
+        centers, bodies = self._names[..., curves.pieces.row]
+        light_time_at = self._group.view.light_time_at
         by_arc = Stretches(near.arc, self._group.targets[near.cone], near.start_s, near.end_s)
         return (
-            Tracks(self.job.sky, self._frame, position, subpoint, position, *names),
+            Tracks(
+                self.job.sky,
+                self._frame,
+                position,
+                subpoint,
+                position,
+                centers,
+                bodies,
+                light_time_at,
+            ),
             onto_pieces(by_arc, curves.pieces, live[arc], len(arcs.leg)),
         )
 

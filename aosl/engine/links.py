@@ -72,8 +72,9 @@ class LinkSurvey(Survey):
         sight = Curves(ends.pieces, ends.coefficients[:, 3:] - near.coefficients)
         leg, start_s, end_s = ends.pieces
         pair = self.timeline.mover[leg]
+        centers, bodies = self._names[..., leg]
         return (
-            Tracks(self.job.sky, self._frame, near, near, sight, *self._names[..., leg]),
+            Tracks(self.job.sky, self._frame, near, near, sight, centers, bodies),
             Stretches(np.arange(len(leg)), self._targets[pair], start_s, end_s),
         )
 

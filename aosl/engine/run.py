@@ -1,11 +1,10 @@
 """Running a plan, and putting its windows in the order of the report."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterator
 
 import numpy as np
 
-from aosl.arrays import Columns, Ints, join_rows, take_rows
+from aosl.arrays import Columns, join_rows, take_rows
 from aosl.engine.contacts import Contacts
 from aosl.engine.plan import Plan
 from aosl.engine.stats import Stats
@@ -29,9 +28,7 @@ def find_windows(
     The default fields always come; `fields` may name further ones.
     """
     stats = Stats() if stats is None else stats
-    request = plan.scene.request
-    satellite_rank = _ranks([(s.name, s.norad_id or 0) for s in request.satellites])
-    target_rank = _ranks([target.name for target in request.targets])
+    satellite_rank, target_rank = plan.scene.request.ranks()
     job = plan.job._replace(prefilter=prefilter, with_range="min_range_km" in fields)
 
     slab: list[Contacts] = []
@@ -49,10 +46,6 @@ def find_windows(
                 )
                 windows = take_rows(windows, np.lexsort((rank, windows.aos_s)))
             yield _columns(plan, windows, fields)
-
-
-def _ranks(keys: Sequence[Any]) -> Ints:
-    return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
 
 
 def _columns(plan: Plan, windows: Contacts, fields: Collection[str]) -> Columns:

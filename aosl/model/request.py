@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from aosl.arrays import Ints
 from aosl.model.bodies import WGS84, CustomBody, Ellipsoid
 from aosl.model.satellites import Satellite
 from aosl.model.targets import Target
@@ -40,3 +43,13 @@ class Request(NamedTuple):
     iers_file: Path | None = None
     schedule: ScheduleRules = ScheduleRules()
     output: Output = Output()
+
+    def ranks(self) -> tuple[Ints, Ints]:
+        """Return each satellite's and each target's place among rows of equal time."""
+        satellites = [(s.name, s.norad_id or 0) for s in self.satellites]
+        targets = [(target.name, 0) for target in self.targets]
+        satellite_rank, target_rank = (
+            np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
+            for keys in (satellites, targets)
+        )
+        return satellite_rank, target_rank

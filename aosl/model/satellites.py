@@ -70,7 +70,7 @@ OrbitRecord: TypeAlias = ElementSet | StateTable | KeplerianElements | NaturalBo
 class Satellite(NamedTuple):
     """One object and all that is known of its orbit, in the order read.
 
-    One that is not `selected` serves only as the far end of a link.
+    One that is not `selected` serves only as an end of a link.
     """
 
     name: str

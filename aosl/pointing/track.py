@@ -6,7 +6,6 @@ import numpy as np
 
 from aosl.arrays import Bools, Columns, Floats, Ints
 from aosl.errors import InputError
-from aosl.model.request import Request
 from aosl.model.targets import Link, Station
 from aosl.pointing.extras import peak_or_middle_s
 from aosl.pointing.look import look_at_rows
@@ -62,7 +61,7 @@ class _Tracker:
         self._whole_span, self._max_rows, self._rows = whole_span, max_rows, 0
         self._start_ms, end_ms = _ms(np.array([request.start_s, request.end_s])).tolist()
         self._step_ms = min(max(round(step_s * 1000), 1), end_ms - self._start_ms + 1)
-        self._satellite_rank, self._target_rank = _ranks(request)
+        self._satellite_rank, self._target_rank = request.ranks()
         self._passes = self._windows = Passes(self._step_ms)
         if whole_span:
             self._windows = Passes(self._step_ms)
@@ -156,13 +155,3 @@ def _pairs(scene: Scene) -> tuple[list[Ints], list[int]]:
         if isinstance(target, Station | Link)
     }
     return list(watched.values()), list(watched)
-
-
-def _ranks(request: Request) -> tuple[Ints, Ints]:
-    """Return each satellite's and each target's place in the order of a report."""
-    satellites = [(s.name, s.norad_id or -1) for s in request.satellites]
-    targets = [(target.name, 0) for target in request.targets]
-    satellite_rank, target_rank = (
-        np.argsort(sorted(range(len(keys)), key=keys.__getitem__)) for keys in (satellites, targets)
-    )
-    return satellite_rank, target_rank

@@ -21,6 +21,7 @@ Function: TypeAlias = Callable[[Ints, Floats], Floats]
 # A function that is still unresolved after so many halvings has a jump, a corner or noise.
 # From there the tolerance widens with each halving, which bounds the work.
 _PATIENCE = 8
+_BLOCK = 1024  # Intervals sampled at once: the function's arrays then stay in the cache.
 
 
 class Curves:
@@ -111,7 +112,19 @@ def fit(
     """
     parts: list[_Fitted] = []
     while True:
-        chebyshev = _interpolate(function, intervals, degree, known)
+        blocks = [slice(i, i + _BLOCK) for i in range(0, len(intervals.row) or 1, _BLOCK)]
+        chebyshev = np.concatenate(
+            [
+                _interpolate(
+                    function,
+                    take_rows(intervals, b),
+                    degree,
+                    None if known is None else known[..., b],
+                )
+                for b in blocks
+            ],
+            axis=2,
+        )
         size = np.abs(chebyshev[0]).max(axis=0)
         tail = np.abs(chebyshev[-2:]).sum(axis=0).max(axis=0)
         tolerance = (absolute + relative * size) * 4.0 ** max(len(parts) - _PATIENCE, 0)

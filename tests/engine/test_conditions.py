@@ -193,10 +193,10 @@ def test_no_link_holds_while_an_end_is_below_the_grazing_altitude():
     assert_true_to(holds, search(orbits, [link], hours=12), hours=12)
 
 
-def moon_gcrf_km(time_s):
+def gcrf_km(body, time_s):
     bodies = load_file(str(files("skyfield_data") / "data" / "de421.bsp"))
     time = load.timescale().tai_jd(reference.ORIGIN_JD, time_s / 86400)
-    position_km = (bodies["moon"] - bodies["earth"]).at(time).position.km.T
+    position_km = (bodies[body] - bodies["earth"]).at(time).position.km.T
     bodies.close()
     return position_km
 
@@ -207,7 +207,7 @@ def test_the_moon_rises_and_sets_and_does_not_hide_itself():
 
     def holds(time_s):
         return reference.in_view(
-            SITE, erfa.rxp(reference.gcrf_to_itrf_matrix(time_s), moon_gcrf_km(time_s))
+            SITE, erfa.rxp(reference.gcrf_to_itrf_matrix(time_s), gcrf_km("moon", time_s))
         )
 
     assert len(windows["aos"]) >= 3
@@ -222,7 +222,7 @@ def test_a_lunar_orbiter_s_contact_is_split_while_it_is_behind_the_moon():
     def holds(time_s):
         angle_rad = np.sqrt(4902.800066 / 1850.0**3) * (time_s - START_S)
         from_moon_km = erfa.s2p(angle_rad, 0, 1850.0)
-        to_itrf, moon_km = reference.gcrf_to_itrf_matrix(time_s), moon_gcrf_km(time_s)
+        to_itrf, moon_km = reference.gcrf_to_itrf_matrix(time_s), gcrf_km("moon", time_s)
         toward_site = erfa.pn(erfa.trxp(to_itrf, SITE_KM) - moon_km - from_moon_km)[1]
         ahead_km = np.maximum(-erfa.pdp(from_moon_km, toward_site), 0)
         clear = erfa.pm(from_moon_km + ahead_km[:, None] * toward_site) > 1737.4
@@ -230,3 +230,21 @@ def test_a_lunar_orbiter_s_contact_is_split_while_it_is_behind_the_moon():
 
     assert len(windows["aos"]) > len(unhidden["aos"]) + 2
     assert_true_to(holds, windows, hours=24, step_s=60, edge_s=0.003)
+
+
+@pytest.mark.parametrize(("light_time", "sign"), [("receive", -1), ("transmit", 1)])
+@pytest.mark.parametrize("sunlit", [None, True])
+def test_mars_hides_and_shades_its_orbiter_a_light_time_away(light_time, sign, sunlit):
+    orbiter = KeplerianElements(START_S, 3800.0, 0, 0, 0, 0, 0, "two_body", "mars", PLACE)
+    site = replace(SITE, min_elevation_deg=-90.0, sunlit=sunlit)
+    instant, delayed = (
+        search([orbiter], [replace(site, light_time=mode)], hours=12)
+        for mode in ("none", light_time)
+    )
+
+    # The same events at Mars, seen later or aimed at earlier. The line of sight differs only by
+    # the aberration of about 1e-4 radians, which the orbiter turns through in 0.1 s.
+    mars_km = gcrf_km("mars barycenter", instant["los"][1:-1])
+    expected_s = instant["los"][1:-1] - sign * erfa.pm(mars_km) / reference.LIGHT_KM_S
+    assert len(expected_s) > 3
+    assert np.abs(delayed["los"][:, None] - expected_s).min(axis=0).max() < 0.5
