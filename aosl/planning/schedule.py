@@ -5,13 +5,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from aosl.arrays import Bools, Columns, Floats, Ints
+from aosl.arrays import Bools, Columns, Floats
 from aosl.errors import Notice
 from aosl.model.request import Request
 from aosl.planning.bookings import (
-    Bookings,
     antenna_counts,
     antenna_times_ms,
     combine,
@@ -20,6 +18,7 @@ from aosl.planning.bookings import (
 from aosl.planning.chunks import concatenate, elapsed_ms, take
 from aosl.planning.coupled import coupled_groups
 from aosl.planning.intervals import exact_scores, fill
+from aosl.planning.rivals import displacers
 from aosl.planning.solver import improve
 
 _BETTER = {
@@ -33,7 +32,7 @@ class Schedule(NamedTuple):
     """The windows gain the column `antenna`.
 
     When explained, the dropped ones stay, and there are two more: `scheduled`, and
-    `displaced_by`, which holds for each window a list of row numbers.
+    `displaced_by`, which holds for each window a tuple of row numbers.
     """
 
     windows: Columns
@@ -71,7 +70,7 @@ def schedule(
     windows["antenna"] = _antennas(request, windows, chosen)
     if not explain:
         return Schedule(take(windows, chosen), remarks)
-    displaced_by = _displacers(combine(bookings), chosen)
+    displaced_by = displacers(combine(bookings), chosen)
     return Schedule(windows | {"scheduled": chosen, "displaced_by": displaced_by}, remarks)
 
 
@@ -90,9 +89,9 @@ def _values(request: Request, windows: Columns) -> Floats:
 def _time_limit_notice(request: Request, gap: float) -> Notice:
     return Notice(
         "schedule_time_limit",
-        f"the solver stopped at its time limit of {request.schedule.time_limit_s:g} s: the "
-        f"schedule is free of conflicts, with a gap of at most {100 * gap:.3g}% to the best one; "
-        "raise time_limit_s to narrow it",
+        "the schedule is free of conflicts, but was not proved the best within the time limit of "
+        f"{request.schedule.time_limit_s:g} s: the remaining gap is {100 * gap:.3g}%; "
+        "raise time_limit_s, or plan a shorter span",
     )
 
 
@@ -108,24 +107,3 @@ def _antennas(request: Request, windows: Columns, chosen: Bools) -> Floats:
         station[number : number + 1] = [free_ms[row]]
         antenna[row] = number + 1
     return antenna
-
-
-def _displacers(bookings: Bookings, chosen: Bools) -> NDArray[np.object_]:
-    """Return, for each dropped window, the chosen ones in the clashes that had no room for it."""
-    kept, dropped = bookings.among(chosen), bookings.among(~chosen)
-    full = np.flatnonzero(bookings.full(chosen))
-    holders: list[list[int]] = [[] for _ in full]
-    for row, first, stop in _ranges(kept, full):
-        for clash in holders[first:stop]:
-            clash.append(row)
-    rivals: list[set[int]] = [set() for _ in chosen]
-    for row, first, stop in _ranges(dropped, full):
-        rivals[row].update(*holders[first:stop])
-    return np.fromiter(map(sorted, rivals), object, len(rivals))
-
-
-def _ranges(bookings: Bookings, clashes: Ints) -> list[list[int]]:
-    """Return each booking's row, and where its clashes start and stop among the given ones."""
-    first, stop = np.searchsorted(clashes, [bookings.first, bookings.stop])
-    ranges: list[list[int]] = np.column_stack([bookings.row, first, stop]).tolist()
-    return ranges

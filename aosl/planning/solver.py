@@ -93,10 +93,11 @@ def _run_highs(
     solver = _model(problem, value)
     solver.setOptionValue("time_limit", seconds)
     solver.setSolution(len(start), np.arange(len(start)), start.astype(float))
-    solver.run()
+    _run_interruptibly(solver)
     solution = solver.getSolution()
     found = np.array(solution.col_value) > 0.5 if solution.value_valid else start
-    best = found if value @ found > value @ start else start
+    fits = (problem.among(found).load() <= problem.capacity).all()  # It may have been cut short.
+    best = found if fits and value @ found > value @ start else start
     match solver.getModelStatus().name:
         case "kOptimal":
             return best, float(value @ best)
@@ -107,12 +108,25 @@ def _run_highs(
             raise RunError(f"HiGHS stopped with the status {status}", "try a shorter span")
 
 
+def _run_interruptibly(solver: Any) -> None:
+    """Solve in another thread: while this one was in native code, Ctrl-C would have to wait."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    solver.HandleUserInterrupt = True
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            thread.submit(solver.run).result()
+        finally:
+            solver.cancelSolve()
+
+
 def _model(problem: Bookings, value: Floats) -> Any:
     """Return HiGHS, loaded with a binary variable for each window and a limit for each clash."""
     purpose = "choosing among passes that compete for several antennas or stations"
     solver = import_extra("highspy", extra="schedule", purpose=purpose).Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.setOptionValue("threads", 1)
 
     count, clashes = len(value), len(problem.capacity)
     solver.addRows(clashes, np.zeros(clashes), problem.capacity, 0, [], [], [])
@@ -121,5 +135,7 @@ def _model(problem: Bookings, value: Floats) -> Any:
     starts = np.searchsorted(problem.row[booking], np.arange(count))
     matrix = (len(booking), starts, problem.first[booking] + step, np.ones(len(booking)))
     solver.addCols(count, -value, np.zeros(count), np.ones(count), *matrix)
-    solver.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
+    # With one booking to a window the matrix is totally unimodular: the linear optimum is whole.
+    if len(problem.row) > count:
+        solver.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
     return solver

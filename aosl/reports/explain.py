@@ -1,6 +1,7 @@
 """The dropped passes of `schedule --explain`, each with what displaced it."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from aosl.planning.chunks import concatenate, take
 from aosl.reports import digits
 from aosl.reports.fields import EXPLAINED
 from aosl.reports.report import Report
+
+_MOST_NAMED = 10  # A window that lasts all day may be displaced by hundreds.
 
 
 def _iso_times(time_s: Floats) -> list[str]:
@@ -31,7 +34,13 @@ def with_reasons(
             rows.tolist(), kept["satellite"], kept["target"], spell_times(kept["aos"]), strict=True
         )
     }
-    reasons = ["; ".join(names[row] for row in by) or None for by in windows["displaced_by"]]
+
+    @cache
+    def reason(rivals: tuple[int, ...]) -> str | None:
+        more = [f"and {len(rivals) - _MOST_NAMED} more"] if len(rivals) > _MOST_NAMED else []
+        return "; ".join([*(names[row] for row in rivals[:_MOST_NAMED]), *more]) or None
+
+    reasons = list(map(reason, windows["displaced_by"]))
     return report._replace(chunks=[windows | {"displaced_by": np.array(reasons, object)}])
 
 

@@ -67,7 +67,7 @@ _WINDOW = _PAIR | _by_name(
     Field("duration_s", "duration", "Duration", 3),
     Field("aos_clipped", "flag", "AOS\nclipped"),
     Field("los_clipped", "flag", "LOS\nclipped"),
-    Field("max_elevation_deg", "number", "Peak\nel °", 4, 1),
+    Field("max_elevation_deg", "number", "Peak\nel°", 4, 1),
     Field("max_elevation_time", "time", "Peak\ntime"),
     Field("aos_azimuth_deg", "azimuth", "AOS\naz°", 4),
     Field("max_elevation_azimuth_deg", "azimuth", "Peak\naz°", 4),
@@ -79,7 +79,7 @@ _WINDOW_ON_REQUEST = _by_name(
     Field("direction", "label", "Direction"),
     Field("min_range_km", "number", "Least\nrange km", 3, 1),
     Field("element_age_days", "number", "Element\nage days", 4, 1),
-    Field("sun_elevation_deg", "number", "Sun\nel °", 4, 1),
+    Field("sun_elevation_deg", "number", "Sun\nel°", 4, 1),
     Field("sunlit", "flag", "Sunlit"),
 )
 
@@ -111,8 +111,8 @@ EXPLAINED = SCHEDULE._replace(
 _SAMPLE = _by_name(
     Field("time", "time", "Time", 3, 3),
     *_PAIR.values(),
-    Field("azimuth_deg", "azimuth", "Az °", 6, 2),
-    Field("elevation_deg", "number", "El °", 6, 2),
+    Field("azimuth_deg", "azimuth", "Az°", 6, 2),
+    Field("elevation_deg", "number", "El°", 6, 2),
     Field("range_km", "number", "Range\nkm", 6, 1),
     Field("range_rate_km_s", "number", "Rate\nkm/s", 9, 3),
 )
@@ -121,7 +121,7 @@ _SAMPLE_ON_REQUEST = _by_name(
     _TARGET_KIND,
     Field("downlink_doppler_hz", "number", "Down\nHz", 3),
     Field("uplink_correction_hz", "number", "Up\nHz", 3),
-    Field("azimuth_unwrapped_deg", "number", "Unwrapped\naz °", 6, 2),
+    Field("azimuth_unwrapped_deg", "number", "Unwrapped\naz°", 6, 2),
     Field("azimuth_rate_deg_s", "number", "Az rate\n°/s", 8, 4),
     Field("elevation_rate_deg_s", "number", "El rate\n°/s", 8, 4),
     *(Field(f"{axis}_km", "number", f"{axis.title()}\nkm", 6, 3) for axis in _SEZ),

@@ -44,9 +44,9 @@ def lay_out(columns: Sequence[Column], screen: Screen) -> tuple[list[str], list[
     gap = "  " if fits(columns, screen.width) else " "
     widths = _widths(columns, screen.width - len(gap) * (len(columns) - 1))
     if gap == " ":
-        # What room is left goes to the first columns.
+        # What room is left goes to the last columns, whose short numbers need it most.
         left = screen.width - sum(widths) - (len(columns) - 1)
-        widths = [width + (index < left) for index, width in enumerate(widths)]
+        widths = [width + (len(widths) - k <= left) for k, width in enumerate(widths)]
     sized = list(zip(columns, widths, strict=True))
 
     depth = max(len(column.heading) for column in columns)

@@ -12,6 +12,7 @@ from aosl.reports.fields import Field
 from aosl.timescales import to_unix_ms
 
 Label: TypeAlias = str | int | bool | None
+Speller: TypeAlias = Callable[[Sequence[Label]], NDArray[Any]]
 
 
 def numbers(field: Field, chunk: Columns) -> Floats:
@@ -28,7 +29,7 @@ def rounded(field: Field, chunk: Columns, decimals: int) -> Floats:
 
 
 def label_reader(
-    field: Field, request: Request, spell: Callable[[Sequence[Label]], NDArray[Any]]
+    field: Field, request: Request, spell: Speller
 ) -> Callable[[Columns], NDArray[Any]]:
     """Return a function from a chunk to a label or flag field, as `spell` writes its values.
 
@@ -36,9 +37,14 @@ def label_reader(
     """
     known = _known_labels(field, request)
     if known is None:
-        return lambda chunk: spell(chunk[field.name].tolist())
+        return lambda chunk: _spell_once_each(chunk[field.name].tolist(), spell)
     spelt = spell([*known, None])
     return lambda chunk: spelt.take(_label_index(field, chunk))
+
+
+def _spell_once_each(labels: list[Label], spell: Speller) -> NDArray[Any]:
+    places = {label: place for place, label in enumerate(dict.fromkeys(labels))}
+    return spell(list(places)).take(np.array([places[label] for label in labels], np.int64))
 
 
 def _known_labels(field: Field, request: Request) -> Sequence[Label] | None:

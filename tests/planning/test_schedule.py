@@ -104,7 +104,7 @@ def test_a_dropped_pass_would_fit_but_for_those_that_displaced_it():
         request, windows = small_case(seed)
         result = schedule(request, [windows], [], explain=True).windows
         for row in np.flatnonzero(~result["scheduled"]):
-            rivals, choice = result["displaced_by"][row], result["scheduled"].copy()
+            rivals, choice = list(result["displaced_by"][row]), result["scheduled"].copy()
             assert choice[rivals].all()
             choice[row] = True
             assert not are_allowed(request, windows, choice[None])[0]

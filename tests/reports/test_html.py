@@ -108,7 +108,7 @@ def test_the_map_has_land_an_unbroken_outline_and_a_track_by_the_station(seen):
 
 
 def test_a_crowded_schedule_keeps_its_chosen_passes_and_says_what_it_left_out(tmp_path):
-    keys = {"orbits": fleet(200), "duration": "4d"}
+    keys = {"orbits": fleet(80), "duration": "10d"}
     rows = aosl("schedule", *SITE, "--explain", "-f", "csv", "--columns", "aos", **keys)
 
     seen = drive(aosl("schedule", *SITE, "--explain", "-f", "html", **keys), tmp_path)

@@ -66,7 +66,7 @@ def test_long_names_wrap_and_nothing_is_lost(letter):
     text = written(request, [PASS], "table")
     assert max(map(cell_len, text.splitlines())) <= 80
     assert (text.count(letter), text.count("Z")) == (60, 50)
-    assert re.search(r"01:00:00 01:10:03 +10m02s 45.0 200 +60\n", text)
+    assert re.search(r"01:00:00 +01:10:03 +10m02s +45.0 +200 +60\n", text)
 
 
 def test_columns_line_up_beside_wide_characters():

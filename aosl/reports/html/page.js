@@ -21,7 +21,8 @@ class Page {
     this.table = new Table(data.columns, choose);
     this.map = new WorldMap(data);
 
-    byId("target").append(...data.targets.map(({ name }, value) => html("option", { value }, name)));
+    const option = ({ name }, value) => html("option", { value }, name);
+    byId("target").append(...data.targets.map(option));
     byId("show-dropped").parentNode.hidden = this.passes.every((pass) => pass.scheduled);
     byId("filters").oninput = () => this.filter();
     this.filter();

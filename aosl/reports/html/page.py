@@ -25,7 +25,7 @@ from aosl.timescales import to_unix_ms
 MOST_WINDOWS = 5000
 _MOST_WARNINGS = 100
 _SCRIPTS = ("draw.js", "timeline.js", "table.js", "sky.js", "map.js", "page.js")
-_CREDIT = "Shorelines: GSHHG, by Wessel and Smith (LGPL)."
+_CREDIT = "Coasts: GSHHG, Wessel and Smith (LGPL)"
 _NO_SHORES = 'For coastlines, run pip install ".[html]" in a clone of aosl.'
 
 

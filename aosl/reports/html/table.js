@@ -75,7 +75,8 @@ class Table {
   row({ index, satellite, scheduled }) {
     const cells = this.columns.map((column) => {
       const text = column.cells[index];
-      return html("td", { class: classesOf(column), title: text, "data-label": column.label }, text);
+      const attributes = { class: classesOf(column), title: text, "data-label": column.label };
+      return html("td", attributes, text);
     });
     const looks = { class: scheduled ? "" : "dropped", style: tint(satellite) };
     return html("tr", { ...looks, tabindex: 0, "data-index": index }, ...cells);
