@@ -40,13 +40,15 @@ def _zenith_and_sun(
     tracks: Tracks, sites: Sites, piece: Ints, target: Ints, time_s: Floats
 ) -> tuple[Floats, Floats]:
     """At the station or, for an area, at the subsatellite point."""
+    sky, body = tracks.sky, tracks.origin
     ground_km, up = sites.position_km[:, target], sites.up[:, target]
     if (area := ~sites.is_station[target]).any():
-        radii_km = np.array(tracks.sky.radii_km(tracks.frame))[:, None]
+        radii_km = np.array(sky.radii_km(body))[:, None]
         above_km = tracks.subpoint.at(piece[area], time_s[area])
+        above_km = sky.rotate(above_km, time_s[area], tracks.frame, body)
         ground_km[:, area] = above_km / norm(above_km / radii_km)
         up[:, area] = above_km / radii_km**2
-    return up, tracks.sun_km(time_s) - ground_km
+    return up, sky.rotate(tracks.sun_km(time_s), time_s, tracks.frame, body) - ground_km
 
 
 def _sight_and_sun(

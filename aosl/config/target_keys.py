@@ -113,8 +113,8 @@ TARGET_KEYS = {key: declared._replace(shared=False) for key, declared in _IDENTI
     "grazing_altitude_km": Key(_HEIGHT, LINKS),
     # Conditions and filters
     "sunlit": Key(parsers.boolean, _NAMED | LINKS),
-    "min_sun_elevation_deg": Key(ELEVATION, STATIONS | _ON_EARTH),
-    "max_sun_elevation_deg": Key(ELEVATION, STATIONS | _ON_EARTH),
+    "min_sun_elevation_deg": Key(ELEVATION, _NAMED),
+    "max_sun_elevation_deg": Key(ELEVATION, _NAMED),
     "min_sun_separation_deg": Key(number(0, 180), _ANTENNAS),
     "max_off_nadir_deg": Key(positive(180), STATIONS),
     "min_duration_s": Key(parsers.seconds, _NAMED | LINKS),

@@ -46,7 +46,7 @@ class Target:
     name: str
     place: Place
     sunlit: bool | None = None
-    min_sun_elevation_deg: float | None = None  # Not for links or celestial areas.
+    min_sun_elevation_deg: float | None = None  # Not for links.
     max_sun_elevation_deg: float | None = None
     min_sun_separation_deg: float | None = None  # For stations and links.
     min_duration_s: float | None = None

@@ -78,7 +78,7 @@ def _sunlit(scene: Scene, rows: Serving, _: Ints, out: Floats) -> None:
 
 
 def _sun_elevation_deg(scene: Scene, rows: Serving, target: Ints, out: Floats) -> None:
-    """At the station or, over an area of the Earth, at the subsatellite point."""
+    """At the station or, for an area, at the subsatellite point."""
     sky, observers = scene.sky, Observers(scene)
     grounds = [_ground(one) for one in scene.request.targets]
     for body, how in set(grounds) - {("", "")}:
@@ -100,7 +100,7 @@ def _ground(target: Target) -> tuple[str, str]:
     """Return the body on which a target sees the Sun, and how its site is found."""
     if isinstance(target, Station):
         return target.body, "station"
-    if isinstance(target, Area) and target.frame == "earth":
+    if isinstance(target, Area):
         return "earth", target.subpoint
     return "", ""
 

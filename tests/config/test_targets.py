@@ -43,7 +43,7 @@ def test_defaults_reach_only_the_kinds_that_take_them(tmp_path):
     circle, wide, star, prism, shell = targets = load(tmp_path, text).targets
     assert [area.frame for area in targets] == ["earth", "earth", "M50", "earth", "M50"]
     assert [area.swath_km for area in targets] == [50, 50, 0, 0, 0]
-    assert [area.max_sun_elevation_deg for area in targets] == [3, 3, None, 3, None]
+    assert [area.max_sun_elevation_deg for area in targets] == [3, 3, 3, 3, 3]
     assert (circle.radius_km, wide.radius_km, wide.radius_deg) == (7, None, 2)
     assert (circle.subpoint, prism.subpoint, star.lon_deg) == ("geodetic", "geocentric", 82.5)
     assert (shell.kind, shell.sunlit, shell.outline.edges) == ("celestial_volume", True, "lat_lon")

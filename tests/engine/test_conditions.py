@@ -89,16 +89,23 @@ def test_an_area_takes_the_sun_s_elevation_at_the_subsatellite_point():
     assert_true_to(holds, windows, hours=24, step_s=20)
 
 
-def test_a_celestial_area_can_ask_for_sunlight():
+def test_a_celestial_area_can_ask_for_a_sunlit_satellite_over_dark_ground():
     area = Circle(name="Sky", place=PLACE, frame="ICRF", lat_deg=0, lon_deg=80, radius_deg=100)
-    windows = search([elements()], [replace(area, sunlit=True)], hours=6)
+    windows = search([elements()], [replace(area, sunlit=True, max_sun_elevation_deg=-6)], hours=9)
 
     def holds(time_s):
-        lit = is_sunlit(reference.itrf_km(elements(), time_s), time_s)
-        return lit & reference.in_contact(elements(), area, time_s)
+        position_km = reference.itrf_km(elements(), time_s)
+        radii_km = reference.RADIUS_KM * np.array([1, 1, 1 - reference.FLATTENING])
+        ground_km = position_km / erfa.pm(position_km / radii_km)[:, None]
+        lat_deg, lon_deg, _ = reference.geodetic(ground_km)
+        up = erfa.s2c(np.radians(lon_deg), np.radians(lat_deg))
+        dark = reference.angle_deg(up, reference.sun_itrf_km(time_s) - ground_km) >= 96
+        return (
+            dark & is_sunlit(position_km, time_s) & reference.in_contact(elements(), area, time_s)
+        )
 
     assert len(windows["aos"]) > 3
-    assert_true_to(holds, windows, hours=6)
+    assert_true_to(holds, windows, hours=9)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -69,4 +69,4 @@ def test_revolutions_count_ascending_nodes_from_the_epoch():
 def test_what_does_not_apply_is_nan():
     found = extras(design(START_S), circle(frame="ICRF"))
     lacking = {name for name, column in found.items() if np.isnan(column).all()}
-    assert lacking == {"element_age_days", "revolution", "sun_elevation_deg"}
+    assert lacking == {"element_age_days", "revolution"}
