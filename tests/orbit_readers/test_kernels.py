@@ -1,3 +1,5 @@
+import struct
+
 import numpy as np
 import pytest
 
@@ -72,6 +74,20 @@ def test_a_cut_off_kernel_is_refused(kernel, length):
         read(kernel((-7, 399, "J2000", KNOTS_S))[:length])
 
 
+@pytest.mark.parametrize("value", [0.0, -1.0, 2.0, 500.0, 1e9, np.nan])
+def test_damaged_counts_and_addresses_neither_crash_nor_hang_spice(kernel, value):
+    data = kernel((-7, 399, "J2000", KNOTS_S[:20]))
+    first_record, _, free_address = struct.unpack_from("3i", data, 76)
+    directory, end = (first_record - 1) * 1024, (free_address - 1) * 8
+    refused = 0
+    for at in (8, 72, 80, *range(directory, directory + 64, 8), end - 24, end - 16, end - 8):
+        try:
+            sampled(data[:at] + struct.pack("d", value) + data[at + 8 :], 0, 600)
+        except InputError:
+            refused += 1
+    assert refused >= 3
+
+
 def test_sampling_follows_a_burn_and_splits_at_a_jump():
     def states_at(time_s):
         states = samples.states(time_s)
@@ -86,3 +102,12 @@ def test_sampling_follows_a_burn_and_splits_at_a_jump():
         step_s = np.diff(time_s)
         cubic_km = (states[:3, 1:] + states[:3, :-1]) / 2 - np.diff(states[3:]) * step_s / 8
         assert cubic_km == pytest.approx(states_at(time_s[:-1] + step_s / 2)[:3], abs=1e-4)
+
+
+def test_velocities_that_do_not_match_the_positions_do_not_make_sampling_endless():
+    def states_at(time_s):
+        return samples.states(time_s) + np.array([[0], [0], [0], [0.01], [0], [0]])
+
+    ((time_s, _),) = sample_runs(states_at, 0.0, 6000.0, Place("test"))
+
+    assert np.diff(time_s).min() > 1

@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from aosl.arrays import Floats, norm
+from aosl.arrays import Floats, Ints, norm
 from aosl.errors import InputError, Place
 from aosl.inputs.limits import MAX_KERNEL_STATES
 
 _TOLERANCE_KM = 1e-4
 _ROUNDING_SHARE = 1e-13
 _LONGEST_STEP_S = 600.0
+_SHORT_STEP_S = 5.0
 _SHORTEST_STEP_S = 0.01
 _FEWEST_STEPS = 8
 
@@ -33,9 +34,11 @@ def sample_runs(
             raise InputError(cause, "ask for a shorter span", place)
         middle_s = (time_s[rows] + time_s[rows + 1]) / 2
         middle = states_at(middle_s)
-        miss_km = _cubic_miss_km(
-            states[:, rows], middle, states[:, rows + 1], np.diff(time_s)[rows]
-        )
+        step_s = np.diff(time_s)[rows]
+        miss_km = _cubic_miss_km(states[:, rows], middle, states[:, rows + 1], step_s)
+        # Some kernels' velocities are not quite the rate of their positions, at any step.
+        by_position_km = norm(_through_neighbours_km(time_s, states, rows, middle_s) - middle[:3])
+        np.minimum(miss_km, by_position_km, out=miss_km, where=step_s < _SHORT_STEP_S)
         is_rough = miss_km > _TOLERANCE_KM + _ROUNDING_SHARE * norm(middle)
         time_s = np.insert(time_s, rows + 1, middle_s)
         states = np.insert(states, rows + 1, middle, axis=1)
@@ -49,6 +52,16 @@ def _cubic_miss_km(before: Floats, middle: Floats, after: Floats, step_s: Floats
     velocity_km_s = 1.5 * (after[:3] - before[:3]) / step_s - (before[3:] + after[3:]) / 4
     # A burn centred in the step can leave the middle position right, but not the velocity too.
     return np.maximum(norm(position_km - middle[:3]), norm(velocity_km_s - middle[3:]) * step_s / 2)
+
+
+def _through_neighbours_km(time_s: Floats, states: Floats, rows: Ints, at_s: Floats) -> Floats:
+    """Return the cubic through the positions of the four samples round each step."""
+    near = np.clip(rows - 1, 0, len(time_s) - 4) + np.arange(4)[:, None]
+    position_km = np.zeros((3, len(rows)))
+    for index, own in enumerate(near):
+        others_s = time_s[np.delete(near, index, axis=0)]
+        position_km += states[:3, own] * ((at_s - others_s) / (time_s[own] - others_s)).prod(axis=0)
+    return position_km
 
 
 def _split_at_jumps(time_s: Floats, states: Floats) -> list[tuple[Floats, Floats]]:

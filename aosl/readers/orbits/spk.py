@@ -18,6 +18,7 @@ from aosl.errors import InputError, Place, import_extra
 from aosl.inputs.source import Source
 from aosl.model.satellites import OrbitRecord, Satellite, StateTable, TableFrame
 from aosl.readers.orbits.sampling import sample_runs
+from aosl.readers.orbits.spk_directory import Segment, damaged, read_segments
 from aosl.sky.bodies import body_name
 from aosl.timescales import DAY_S, TT_MINUS_TAI_S, tdb_minus_tt_s
 
@@ -31,15 +32,6 @@ _ET_AT_ORIGIN_S = TT_MINUS_TAI_S - DAY_S / 2
 _YEARS_S = (-100 * 365 * DAY_S, 200 * 365 * DAY_S)
 
 
-class _Segment(NamedTuple):
-    descriptor: Floats
-    body: int
-    center: int
-    frame: int
-    start_s: float
-    end_s: float
-
-
 class _Kernel(NamedTuple):
     """An open file."""
 
@@ -47,28 +39,20 @@ class _Kernel(NamedTuple):
     handle: int
     name: str
 
-    def segments(self) -> Iterator[_Segment]:
-        self.spice.dafbfs(self.handle)
-        while self.spice.daffna():
-            descriptor = self.spice.dafgs()[:5]
-            body, center, frame, _, start_et, end_et, _, _ = self.spice.spkuds(descriptor)
-            start_s, end_s = np.clip(_from_et(np.array([start_et, end_et])), *_YEARS_S).tolist()
-            if start_s < end_s:
-                yield _Segment(descriptor, body, center, frame, start_s, end_s)
-
-    def states(self, segment: _Segment, time_s: Floats) -> Floats:
+    def states(self, segment: Segment, time_s: Floats) -> Floats:
         """Return (6, n) about the segment's centre, in the ITRF or on the axes of the ICRF."""
-        times_et = np.clip(_to_et(time_s), *segment.descriptor[:2]).tolist()
-        rows = [self.spice.spkpvn(self.handle, segment.descriptor, et)[1] for et in times_et]
+        times_et = np.clip(_to_et(time_s), segment.start_et, segment.end_et).tolist()
+        descriptor = segment.descriptor
+        rows = [self.spice.spkpvn(self.handle, descriptor, et)[1] for et in times_et]
         states = np.array(rows).T
         if not (np.abs(states) < _FARTHEST_CENTER_KM * 1e3).all():
-            raise _damaged(self.name, "it gives impossible states")
+            raise damaged(self.name, "it gives impossible states")
         if segment.frame == _ITRF93:
             return states
         turn = self.spice.sxform(self.spice.frmnam(segment.frame), "J2000", 0.0)
         return np.asarray(turn @ states)
 
-    def table_frame(self, segment: _Segment) -> TableFrame:
+    def table_frame(self, segment: Segment) -> TableFrame:
         if segment.frame in _INERTIAL_FRAMES:
             return "GCRF"  # SPICE makes no difference between its J2000 and the ICRF.
         if (segment.frame, segment.center) == (_ITRF93, _EARTH):
@@ -84,21 +68,16 @@ class _Unsampled(StateTable):
     """A segment's coverage and its two end states, and the way to those between."""
 
     source: Source
-    segment: _Segment
+    segment: Segment
 
 
 def _to_et(time_s: Floats) -> Floats:
     return time_s + _ET_AT_ORIGIN_S + tdb_minus_tt_s(time_s)
 
 
-def _from_et(et_s: Floats) -> Floats:
-    return et_s - _ET_AT_ORIGIN_S - tdb_minus_tt_s(et_s - _ET_AT_ORIGIN_S)
-
-
-def _damaged(name: str, why: str) -> InputError:
-    return InputError(
-        f"the kernel is damaged: {why}", "get it again, as a binary file", Place(name)
-    )
+def _ends_s(segment: Segment) -> Floats:
+    ends_s = np.clip(np.array([segment.start_et, segment.end_et]) - _ET_AT_ORIGIN_S, *_YEARS_S)
+    return np.asarray(ends_s - tdb_minus_tt_s(ends_s))
 
 
 @contextmanager
@@ -117,7 +96,7 @@ def _opened(source: Source) -> Iterator[_Kernel]:
             finally:
                 spice.dafcls(handle)
         except spice.utils.exceptions.SpiceyError as error:
-            raise _damaged(source.name, getattr(error, "short", "") or "unreadable") from error
+            raise damaged(source.name, getattr(error, "short", "") or "unreadable") from error
 
 
 def read_spk(source: Source) -> list[Satellite]:
@@ -128,21 +107,21 @@ def read_spk(source: Source) -> list[Satellite]:
             "give a .bsp file; `tobin` makes one from a transfer file",
             Place(source.name),
         )
+    segments = [segment for segment in read_segments(source) if np.ptp(_ends_s(segment)) > 0]
+    # A mission's kernel often carries the planets too, and they are not what is asked for.
+    spacecraft = [segment for segment in segments if segment.body < 0]
     with _opened(source) as kernel:
-        segments = list(kernel.segments())
-        # A mission's kernel often carries the planets too, and they are not what is asked for.
-        spacecraft = [segment for segment in segments if segment.body < 0]
         return [
             Satellite(str(segment.body), None, None, (_unsampled(kernel, source, segment),))
             for segment in spacecraft or segments
         ]
 
 
-def _unsampled(kernel: _Kernel, source: Source, segment: _Segment) -> _Unsampled:
+def _unsampled(kernel: _Kernel, source: Source, segment: Segment) -> _Unsampled:
     center = body_name(str(segment.center))
     if center.isdecimal():
         center = body_name(kernel.spice.bodc2s(segment.center))
-    frame, ends_s = kernel.table_frame(segment), np.array([segment.start_s, segment.end_s])
+    frame, ends_s = kernel.table_frame(segment), _ends_s(segment)
     states = kernel.states(segment, ends_s)
     table = _Unsampled._make(_table(center, frame, ends_s, states, Place(source.name)))
     table.source, table.segment = source, segment
