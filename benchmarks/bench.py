@@ -13,7 +13,7 @@ from benchmarks import catalogue, places
 
 HERE = Path(__file__).parent
 MIN_ELEVATION_DEG = 10
-HEADER = f"{'':58}{'seconds':>8}{'MB':>6}{'windows':>9}{'a second':>9}"
+HEADER = f"{'':66}{'seconds':>8}{'MB':>6}{'windows':>9}{'a second':>9}"
 
 
 class Job(NamedTuple):
@@ -72,7 +72,8 @@ class Bench:
 
     def sites(self, job: Job) -> list[places.Site]:
         if job.stations <= len(self._sites):
-            return catalogue.draw_evenly(self._sites, job.stations)
+            # A lone station should be one that most orbits pass over.
+            return sorted(self._sites, key=lambda site: abs(site.lat - 40))[: job.stations]
         return places.spread_sites(job.stations)
 
     def file(self, name: str, text: str) -> Path:
@@ -116,7 +117,7 @@ class Bench:
             self._runs[command] = Run(*map(min, zip(*costs, strict=True)), report)
         run = self._runs[command]
         figures = f"{run.seconds:8.2f}{run.peak_mb:6.0f}{run.rows:9,}{run.rows / run.seconds:9,.0f}"
-        click.echo(f"  {label:56}{figures}")
+        click.echo(f"  {label:64}{figures}")
         return run
 
 

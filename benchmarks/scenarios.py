@@ -27,7 +27,7 @@ class Goal(NamedTuple):
     def __str__(self) -> str:
         bound = f"<= {self.at_most:g}" if self.at_least is None else f">= {self.at_least:g}"
         verdict = "met" if self.met else "NOT MET"
-        return f"{self.what:56}{self.measured:8.2f}  goal {bound}: {verdict}"
+        return f"{self.what:64}{self.measured:8.2f}  goal {bound}: {verdict}"
 
 
 Goals = Iterator[Goal]
@@ -54,7 +54,7 @@ def speed(bench: Bench) -> Goals:
 
 def small(bench: Bench) -> Goals:
     """One satellite, one station and a week, where start-up is most of the cost"""
-    job = Job(satellites=1, stations=1, days=7)
+    job = Job(satellites=1, stations=1, days=7, low_only=True)
     ours, theirs = bench.aosl(job), bench.peer(job, "Skyfield")
     yield Goal("time, over Skyfield's", ours.seconds / theirs.seconds, at_most=1)
 

@@ -56,8 +56,10 @@ def _span(request: Request) -> str:
 def _files(files: Sequence[FileRead], most: int | None) -> Iterator[str]:
     def row(file: FileRead) -> tuple[str, str]:
         text = f"{file.format}, {file.count:,} read"
-        if file.ignored_columns:
-            text += f"; columns ignored: {', '.join(file.ignored_columns)}"
+        if ignored := file.ignored_columns[:most]:
+            text += f"; columns ignored: {', '.join(ignored)}"
+        if unlisted := len(file.ignored_columns) - len(ignored):
+            text += f" and {unlisted} more"
         return file.name, text
 
     if files:

@@ -5,6 +5,7 @@ from dataclasses import fields
 
 import numpy as np
 
+from aosl.arrays import Floats
 from aosl.model.satellites import ElementSet, KeplerianElements, NaturalBody, Satellite, StateTable
 from aosl.model.targets import Area, Circle, Link, Outline, Polygon, Station, Target, Volume
 from aosl.timescales import to_iso
@@ -105,16 +106,22 @@ def _outline(outline: Outline, *, on_earth: bool) -> Iterator[str]:
         yield _count(len(outline.parts), "part")
     if holes := len(rings) - len(outline.parts):
         yield _count(holes, "hole")
-    # The vertices span all but the widest gap between their longitudes.
-    lon_deg = np.sort(lon_deg % 360)
-    west = int(np.argmax((lon_deg - np.roll(lon_deg, 1)) % 360))
-    west_deg, east_deg = lon_deg[west], lon_deg[west - 1]
+    south_deg, north_deg = lat_deg.min(), lat_deg.max()
+    span_deg = _longitude_span_deg(lon_deg)
     if on_earth:
-        yield f"{_lat(lat_deg.min(), 1)} to {_lat(lat_deg.max(), 1)}"
-        yield f"{_lon(west_deg, 1)} to {_lon(east_deg, 1)}"
+        yield f"{_lat(south_deg, 1)} to {_lat(north_deg, 1)}"
+        yield " to ".join(_lon(end_deg, 1) for end_deg in span_deg) or "over 180 deg wide"
     else:
-        yield f"RA {west_deg:.1f} to {east_deg:.1f}"
-        yield f"dec {lat_deg.min():+.1f} to {lat_deg.max():+.1f}"
+        yield "RA " + (" to ".join(f"{end_deg:.1f}" for end_deg in span_deg) or "over 180 deg wide")
+        yield f"dec {south_deg:+.1f} to {north_deg:+.1f}"
+
+
+def _longitude_span_deg(lon_deg: Floats) -> tuple[float, ...]:
+    """Return the west and east ends of the vertices, or nothing past half the globe."""
+    eastward_deg = np.sort(lon_deg % 360)
+    gaps_deg = np.diff(eastward_deg, prepend=eastward_deg[-1] - 360)
+    widest = int(gaps_deg.argmax())
+    return (eastward_deg[widest], eastward_deg[widest - 1]) if gaps_deg[widest] > 180 else ()
 
 
 def _settings(target: Target) -> Iterator[str]:

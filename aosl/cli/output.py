@@ -1,6 +1,7 @@
 """Where a report goes. A file is replaced whole, or not at all."""
 
 import errno
+import io
 import os
 import stat
 import sys
@@ -63,6 +64,8 @@ def _is_standard_output(status: os.stat_result) -> bool:
 def _standard_output() -> Iterator[BinaryIO]:
     if sys.stdout is None:
         raise OSError(errno.EBADF, "it is closed")
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # Tables follow it, and cron's locale is ASCII.
     stream = sys.stdout.buffer
     try:
         yield stream

@@ -9,12 +9,11 @@ import operator
 import pickle
 import time
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +28,7 @@ WORKER_TIMEOUT_S = 15.0
 """How long a cluster may be without any worker: time for Dask to restart one."""
 SILENCE_TIMEOUT_S = 30.0
 LOOK_AHEAD_PER_THREAD = 16
+MOST_FETCHED = 32
 _POLL_S = 1.0
 _INSTALL_FIX = "install the same versions of Python, aosl and Dask on every machine"
 
@@ -103,25 +103,29 @@ class _Cluster:
             ) from error
 
     def _results(self, setup: bytes, tasks: Iterator[Any]) -> Iterator[Any]:
-        submit = partial(self._client.submit, pure=False)
+        """Submit and fetch many tasks at a time, since each exchange takes as long as a task."""
         # A task rather than scattered data, so that Dask can make it again when a worker is lost.
-        run = submit(pickle.loads, setup)
-        ahead: deque[Any] = deque()
+        run = self._client.submit(pickle.loads, setup, pure=False)
+        ahead: list[Any] = []
         while True:
             room = LOOK_AHEAD_PER_THREAD * self._thread_count() - len(ahead)
-            for task in islice(tasks, max(room, 0)):
-                ahead.append(submit(operator.call, run, pickle.dumps(task)))
+            if batch := [pickle.dumps(task) for task in islice(tasks, max(room, 0))]:
+                ahead += self._client.map(operator.call, [run] * len(batch), batch, pure=False)
             if not ahead:
                 return
-            for _ in range(len(ahead) // 4 + 1):
-                yield self._result(ahead.popleft())
+            results = self._fetch_finished(ahead[:MOST_FETCHED])
+            del ahead[: len(results)]
+            yield from results
 
-    def _result(self, future: Any) -> Any:
-        while True:
-            try:
-                return future.result(timeout=_POLL_S)
-            except TimeoutError:
-                self._thread_count()
+    def _fetch_finished(self, futures: list[Any]) -> list[Any]:
+        """Return the first results, or none after a wait, so that the cluster gets checked on."""
+        try:
+            futures[0].exception(timeout=_POLL_S)  # Only waits.
+            finished = list(takewhile(lambda future: future.done(), futures))
+            fetch = partial(self._client.gather, finished, asynchronous=True)
+            return list(self._client.sync(fetch, callback_timeout=SILENCE_TIMEOUT_S))
+        except TimeoutError:
+            return []
 
     def _thread_count(self) -> int:
         """Return the cluster's present size, waiting a little if it has no worker."""

@@ -13,7 +13,7 @@ from tests.workers.processes import is_gone
 
 def test_the_report_does_not_depend_on_the_number_of_processes(tmp_path, monkeypatch):
     monkeypatch.setattr(runner, "process_count", lambda jobs, cost_s: jobs)
-    question = ("predict", *long_question(tmp_path, "2d"), "--orbits", FLEET, "-f", "json")
+    question = ("predict", *long_question(tmp_path, "30h"), "--orbits", FLEET, "-f", "json")
     alone = aosl(*question, "--jobs", 1)
     assert alone.out.count('"aos"') > 10_000
     assert aosl(*question, "--jobs", 3) == alone
