@@ -47,7 +47,7 @@ def predict(
     config: Config = None,
     *,
     columns: str | Iterable[str] = (),
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
     prefilter: bool = True,
     offline: bool = False,
@@ -73,7 +73,7 @@ def track(
     step: str | float | timedelta = "1s",
     all: bool = False,
     columns: str | Iterable[str] = (),
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
     prefilter: bool = True,
     offline: bool = False,
@@ -92,7 +92,8 @@ def track(
         return _result(to_arrays(plan.scene.request, fields, samples), notices)
 
 
-def _work(jobs: int, scheduler: str | None, prefilter: bool) -> Work:
+def _work(jobs: int | None, scheduler: str | None, prefilter: bool) -> Work:
+    jobs = 1 if jobs is None else jobs
     if not isinstance(jobs, int | np.integer) or jobs < 1:
         raise InputError(f"{jobs!r} is not a count of processes", "give 1 or more", Place("jobs"))
     return Work(jobs, scheduler, prefilter)

@@ -112,7 +112,7 @@ def terrain(bench: Bench) -> Goals:
 
 def schedule(bench: Bench) -> Goals:
     """Scheduling about 100,000 passes on stations with one antenna"""
-    job = bench.job(2400)
+    job = bench.job(2500)
     predicted = bench.aosl(job)
     # With --explain every pass is written, so that the difference is the scheduling alone.
     extra_s = bench.aosl(job, "--explain", command="schedule").seconds - predicted.seconds

@@ -3,6 +3,7 @@
 Values stay as typed: the config stage parses and checks them just as it does a file's keys.
 """
 
+import os
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 from pathlib import Path
@@ -148,6 +149,12 @@ QUESTION = [*ORBITS, *TARGETS, *SPAN, *CONDITIONS]
 CONFIG = click.Argument(["config"], required=False, type=click.Path(readable=False, path_type=Path))
 
 
+def _output_path(text: str) -> Path:
+    if not text or text.endswith(("/", os.sep)):
+        raise ValueError(f"{text!r} does not name a file")
+    return Path(text)
+
+
 def report_flags(*, calendars: bool) -> list[Flag]:
     formats = "table, csv, json, jsonl, ics or html" if calendars else "table, csv, json or jsonl"
     reminder = _value("--reminder", "LENGTH", "In a calendar, an alarm this long before AOS.")
@@ -158,7 +165,7 @@ def report_flags(*, calendars: bool) -> list[Flag]:
             "-o --output",
             "FILE",
             "Replace this file, only once the report is whole.",
-            type=click.Path(readable=False, path_type=Path),
+            type=_output_path,
         ),
         _values("--columns", "A,B", "Choose fields, or add some with +A,B."),
         *([reminder] if calendars else []),

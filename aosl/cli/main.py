@@ -144,9 +144,14 @@ def run(arguments: Sequence[str]) -> int:
         return error.exit_code
     except BrokenPipeError:
         return EXIT_PIPE_CLOSED
+    except OSError as error:
+        return _fail(RunError(str(error), "remove the cause and run again"))
     except MemoryError:
-        show_error(RunError("out of memory", "ask for fewer satellites or targets at a time"))
-        return RunError.exit_code
+        return _fail(RunError("out of memory", "ask for fewer satellites or targets at a time"))
     except AoslError as error:
-        show_error(error)
-        return error.exit_code
+        return _fail(error)
+
+
+def _fail(error: AoslError) -> int:
+    show_error(error)
+    return error.exit_code

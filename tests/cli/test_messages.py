@@ -49,6 +49,7 @@ def test_strict_exits_3_and_still_writes(tmp_path):
         (("--duration", "3"), "unit"),
         (("--columns", "+direktion"), "direction"),
         (("--format", "xls"), "csv"),
+        (("-o", "reports/"), "reports/"),
         (("--jobs", "0"), "--jobs"),
         (("--reminder", "soon"), "--reminder"),
         (("missing.yaml",), "missing.yaml"),
