@@ -18,10 +18,12 @@ from aosl.timescales import DAY_S
 # windows in each. Propagating a satellite for one group of targets costs as much as several.
 _PROPAGATION_WORK = 6
 _LINK_WORK = 50
+_LINK_PAIRS = 6  # A link has as many windows as so many stations.
 _SECONDS_PER_WORK = 6e-5
 _TASK_WORK = 2000  # Enough to dwarf NumPy's overhead for each call.
-_SLAB_PAIR_DAYS = 40_000  # A slab's windows are all held at once, to be sorted.
-_SHORTEST_SLAB_DAYS = 1 / 24
+# A slab's windows are all held at once, to be sorted; but each seam is searched twice.
+_SLAB_PAIR_DAYS = 125_000
+_MOST_SLABS_A_DAY = 24
 
 _Item = TypeVar("_Item")
 
@@ -78,20 +80,16 @@ def prepare(scene: Scene) -> Plan:
     target_count = sum(len(group.targets) for group in job.groups)
     mover_work = target_count + _PROPAGATION_WORK * len(job.groups)
     daily_work = max(len(movers) * mover_work + len(pairs) * _LINK_WORK, 1)
-    slab_days = min(
-        max(_TASK_WORK / daily_work, 1),
-        max(
-            _SLAB_PAIR_DAYS / max(len(movers) * target_count + 6 * len(pairs), 1),
-            _SHORTEST_SLAB_DAYS,
-        ),
-    )
+    pair_count = len(movers) * target_count + len(pairs) * _LINK_PAIRS
+    slabs_a_day = min(math.ceil(pair_count / _SLAB_PAIR_DAYS) or 1, _MOST_SLABS_A_DAY)
+    slab_days = max(_TASK_WORK // daily_work, 1) / slabs_a_day
     span_days = (request.end_s - request.start_s) / DAY_S
-    task_days = min(slab_days, max(span_days, _SHORTEST_SLAB_DAYS))
+    task_days = min(slab_days, max(span_days, 1 / _MOST_SLABS_A_DAY))
     batches = [
         *(Task(0, 0, movers=part) for part in _in_batches(movers, mover_work * task_days)),
         *(Task(0, 0, pairs=part) for part in _in_batches(pairs, _LINK_WORK * task_days)),
     ]
-    slab_s = 3600.0 * math.ceil(24 * slab_days)
+    slab_s = float(math.ceil(slab_days * DAY_S))
     cost_s = daily_work * span_days * _SECONDS_PER_WORK
     return Plan(scene, figures, job, tuple(batches) or (Task(0, 0),), slab_s, cost_s)
 

@@ -1,16 +1,19 @@
 """Running a plan, and putting its windows in the order of the report."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aosl.arrays import Columns, join_rows, take_rows
+from aosl.arrays import Columns, Ints
 from aosl.engine.contacts import Contacts
 from aosl.engine.plan import Plan
 from aosl.engine.stats import Stats
 from aosl.engine.task import run_task
 from aosl.workers.runner import Runner, run_here
 
+_FIELD_OF = {"aos_s": "aos", "los_s": "los", "max_elevation_s": "max_elevation_time"}
 _EXTRAS = {"direction", "element_age_days", "sun_elevation_deg", "sunlit", "revolution"}
 
 
@@ -28,7 +31,7 @@ def find_windows(
     The default fields always come; `fields` may name further ones.
     """
     stats = Stats() if stats is None else stats
-    satellite_rank, target_rank = plan.scene.request.ranks()
+    ranks = plan.scene.request.ranks()
     job = plan.job._replace(prefilter=prefilter, with_range="min_range_km" in fields)
 
     slab: list[Contacts] = []
@@ -39,22 +42,27 @@ def find_windows(
             on_task()
         if len(slab) == len(plan.batches):
             with stats.timing("sorting"):
-                windows, slab = join_rows(slab), []
-                rank = (
-                    satellite_rank[windows.satellite] * len(target_rank)
-                    + target_rank[windows.target]
-                )
-                windows = take_rows(windows, np.lexsort((rank, windows.aos_s)))
-            yield _columns(plan, windows, fields)
+                columns = _in_order(slab, *ranks)
+            slab.clear()
+            yield columns | _extras(plan, columns, fields)
+            del columns  # Or it would be held through the next slab.
 
 
-def _columns(plan: Plan, windows: Contacts, fields: Collection[str]) -> Columns:
-    columns: Columns = windows._asdict()
-    columns["duration_s"] = (windows.los_s - windows.aos_s).round(3)
-    columns["aos"], columns["los"] = columns.pop("aos_s"), columns.pop("los_s")
-    columns["max_elevation_time"] = columns.pop("max_elevation_s")
-    if extras := _EXTRAS.intersection(fields):
-        from aosl.pointing.extras import window_extras
+def _in_order(parts: Sequence[Contacts], satellite_rank: Ints, target_rank: Ints) -> Columns:
+    """Join and sort a column at a time, so that the slab is never held more than twice."""
 
-        columns |= window_extras(plan.scene, columns, extras)
-    return columns
+    def joined(name: str) -> NDArray[Any]:
+        return np.concatenate([getattr(part, name) for part in parts])
+
+    rank = satellite_rank[joined("satellite")] * len(target_rank) + target_rank[joined("target")]
+    order = np.lexsort((rank, joined("aos_s")))
+    columns = {_FIELD_OF.get(name, name): joined(name)[order] for name in Contacts._fields}
+    return columns | {"duration_s": (columns["los"] - columns["aos"]).round(3)}
+
+
+def _extras(plan: Plan, windows: Columns, fields: Collection[str]) -> Columns:
+    if _EXTRAS.isdisjoint(fields):
+        return {}
+    from aosl.pointing.extras import window_extras
+
+    return window_extras(plan.scene, windows, fields)
