@@ -7,6 +7,7 @@ import sys
 from types import FrameType
 from typing import NoReturn
 
+from aosl.workers.heap import tune_memory
 from aosl.workers.threads import single_threaded
 
 
@@ -22,8 +23,7 @@ def main() -> NoReturn:
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
             signal.signal(number, _unwind)
-    # Imports and catalogues make many lasting objects and few cycles: scanning them is waste.
-    gc.set_threshold(100_000)
+    tune_memory()
 
     from aosl.cli.main import run
 

@@ -11,9 +11,9 @@ import numpy as np
 from aosl.arrays import Columns
 from aosl.config.load import load_request
 from aosl.config.overrides import Overrides
-from aosl.engine.plan import Plan
 from aosl.errors import InputError, Notice, Place
-from aosl.pipeline import Work, output_for, parse_step_s, plan_search, sample, search
+from aosl.model.request import Request
+from aosl.pipeline import Work, open_search, output_for, parse_step_s, sample
 from aosl.reports.arrays import to_arrays
 from aosl.reports.fields import SAMPLES, WINDOWS, Catalogue, Field, choose_fields, needed_fields
 
@@ -62,9 +62,10 @@ def predict(
         aosl.predict(orbits="iss.tle", stations=[{"lat_deg": 40.4, "lon_deg": -4.2}], duration="3d")
     """
     work, notices = _work(jobs, scheduler, prefilter), list[Notice]()
-    plan, fields = _prepare(WINDOWS, config, keys, columns, offline, notices)
-    with search(plan, needed_fields(WINDOWS, fields, "csv"), work) as windows:
-        return _result(to_arrays(plan.scene.request, fields, windows), notices)
+    request, fields = _read(WINDOWS, config, keys, columns, offline, notices)
+    with open_search(request, work, notices) as search:
+        windows = search.windows(needed_fields(WINDOWS, fields, "csv"))
+        return _result(to_arrays(request, fields, windows), notices)
 
 
 def track(
@@ -86,10 +87,10 @@ def track(
     step_text = str(step.total_seconds() if isinstance(step, timedelta) else step)
     step_s = parse_step_s(step_text, Place("step"))
     work, notices = _work(jobs, scheduler, prefilter), list[Notice]()
-    plan, fields = _prepare(SAMPLES, config, keys, columns, offline, notices)
-    with search(plan, (), work) as windows:
-        samples = sample(plan, windows, fields, step_s, whole_span=all)
-        return _result(to_arrays(plan.scene.request, fields, samples), notices)
+    request, fields = _read(SAMPLES, config, keys, columns, offline, notices)
+    with open_search(request, work, notices) as search:
+        samples = sample(search.plan, search.windows(()), fields, step_s, whole_span=all)
+        return _result(to_arrays(request, fields, samples), notices)
 
 
 def _work(jobs: int | None, scheduler: str | None, prefilter: bool) -> Work:
@@ -99,20 +100,19 @@ def _work(jobs: int | None, scheduler: str | None, prefilter: bool) -> Work:
     return Work(jobs, scheduler, prefilter)
 
 
-def _prepare(
+def _read(
     catalogue: Catalogue,
     config: Config,
     keys: Mapping[str, object],
     columns: str | Iterable[str],
     offline: bool,
     notices: list[Notice],
-) -> tuple[Plan, tuple[Field, ...]]:
+) -> tuple[Request, tuple[Field, ...]]:
     source = Path(config) if isinstance(config, str | os.PathLike) else config
     request, _ = load_request(source, Overrides(offline=offline, settings=keys), notices)
     typed = [columns] if isinstance(columns, str) else list(columns)
     typed = typed or list(output_for(catalogue, request.output).columns)
-    fields = choose_fields(catalogue, typed, request)
-    return plan_search(request, notices), fields
+    return request, choose_fields(catalogue, typed, request)
 
 
 def _result(columns: Columns, notices: Iterable[Notice]) -> Result:

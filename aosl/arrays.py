@@ -67,6 +67,14 @@ def direction(lat_rad: Floats | float, lon_rad: Floats | float) -> Floats:
     return np.array([cos_lat * np.cos(lon_rad), cos_lat * np.sin(lon_rad), np.sin(lat_rad)])
 
 
+def order_by(major: Ints, minor: Floats) -> Ints:
+    """Return the order that sorts by two keys. Two plain sorts are much quicker than `lexsort`."""
+    by_minor, count = np.argsort(minor), len(minor)
+    bits = count.bit_length()
+    order: Ints = by_minor[np.sort((major[by_minor] << bits) | np.arange(count)) & (2**bits - 1)]
+    return order
+
+
 def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
     """Return (i, k) for every k in range(counts[i]): a nested loop, flattened."""
     owner = np.repeat(np.arange(len(counts)), counts)

@@ -5,16 +5,17 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from aosl.arrays import Columns
-from aosl.engine.plan import Plan, prepare
+from aosl.engine.plan import Plan, prepare, rough_cost_s
 from aosl.engine.run import find_windows
 from aosl.engine.stats import Stats
+from aosl.engine.task import run_task
 from aosl.errors import InputError, Notice, Place
 from aosl.inputs.limits import MAX_TRACK_ROWS
 from aosl.inputs.times import parse_duration_s
 from aosl.model.request import Output, Request
 from aosl.reports.fields import SAMPLES, Catalogue, Field, needed_fields
 from aosl.scene import build_scene
-from aosl.workers.runner import open_runner
+from aosl.workers.runner import Runner, open_runner
 
 SHORTEST_STEP_S = 0.1
 
@@ -31,24 +32,32 @@ def plan_search(request: Request, notices: list[Notice]) -> Plan:
     return prepare(build_scene(request, notices))
 
 
-@contextmanager
-def search(
-    plan: Plan,
-    fields: Collection[str],
-    work: Work,
-    stats: Stats | None = None,
-    on_task: Callable[[], None] | None = None,
-) -> Iterator[Iterator[Columns]]:
-    """Lend the stream of windows. Nothing is searched until it is drawn on."""
-    with open_runner(work.jobs, work.scheduler, plan.cost_s) as runner:
-        yield find_windows(
-            plan,
-            fields=fields,
-            prefilter=work.prefilter,
-            runner=runner,
-            stats=stats,
-            on_task=on_task,
+class Search(NamedTuple):
+    """A plan, and the workers that stand ready for it."""
+
+    plan: Plan
+    runner: Runner
+    prefilter: bool
+
+    def windows(
+        self,
+        fields: Collection[str],
+        stats: Stats | None = None,
+        on_task: Callable[[], None] | None = None,
+    ) -> Iterator[Columns]:
+        """Return the stream of windows. Nothing is searched until it is drawn on."""
+        plan, runner, prefilter = self
+        return find_windows(
+            plan, fields=fields, prefilter=prefilter, runner=runner, stats=stats, on_task=on_task
         )
+
+
+@contextmanager
+def open_search(request: Request, work: Work, notices: list[Notice]) -> Iterator[Search]:
+    """Start any workers first, so that they load while the plan is made."""
+    cost_s = rough_cost_s(request)
+    with open_runner(work.jobs, work.scheduler, cost_s, run_task.__module__) as runner:
+        yield Search(plan_search(request, notices), runner, work.prefilter)
 
 
 def sample(

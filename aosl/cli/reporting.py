@@ -15,7 +15,7 @@ from aosl.engine.stats import Stats
 from aosl.errors import InputError, Notice, Place
 from aosl.inputs.times import parse_duration_s
 from aosl.model.request import Request
-from aosl.pipeline import Work, output_for, parse_step_s, plan_search, sample, search
+from aosl.pipeline import Work, open_search, output_for, parse_step_s, sample
 from aosl.reports import fields
 from aosl.reports.report import Report
 from aosl.reports.write import choose_format, write_report
@@ -74,13 +74,11 @@ def _write(
     work = Work(values["jobs"], values["scheduler"], prefilter=not values["no_prefilter"])
     timings.lap("reading")
 
-    with open_output(path) as stream:
-        plan = plan_search(request, notices)
+    with open_output(path) as stream, open_search(request, work, notices) as search:
+        plan = search.plan
         timings.lap("preparing")
-        with (
-            Progress(plan.task_count, quiet=values["quiet"]) as progress,
-            search(plan, needed, work, stats, progress.advance) as windows,
-        ):
+        with Progress(plan.task_count, quiet=values["quiet"]) as progress:
+            windows = search.windows(needed, stats, progress.advance)
             windows = timings.each(windows, making="searching", using="reporting")
             report = derive(Report(catalogue, plan, chosen, windows, notices, stats))
             report = report._replace(chunks=progress.stepping_aside(report.chunks))

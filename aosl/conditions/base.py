@@ -10,7 +10,8 @@ from aosl.arrays import Bools, Floats, Ints, join_rows, norm, take_rows
 from aosl.model.targets import Station
 from aosl.orbits.delayed import LIGHT_KM_S, LIGHT_TIME_SIGNS, passing_time_s, station_fixed_km
 from aosl.search.crossings import PolynomialMargin, where_met
-from aosl.search.curves import Curves, Function, fit
+from aosl.search.curves import Curves
+from aosl.search.fitting import DEGREE, Function, fit
 from aosl.search.intervals import Intervals
 from aosl.sky.sky import Sky
 
@@ -113,14 +114,14 @@ def settings(values: Iterable[float | None]) -> Floats:
 
 
 def fitted_met(
-    margins: Function, intervals: Intervals, tolerance: float = 1e-10, degree: int = 12
+    margins: Function, intervals: Intervals, tolerance: float = 1e-10, degree: int = DEGREE
 ) -> Intervals:
     """Return where smooth margins (k, n) are all at least zero.
 
     Each is replaced by polynomials true to the tolerance, which bring their own rates and
     bounds. A new condition therefore needs no calculus.
     """
-    curves = fit(margins, intervals, absolute=tolerance, relative=tolerance, degree=degree)
+    curves = fit(margins, intervals, absolute=tolerance, relative=tolerance, degree=degree).curves()
     met = Intervals.each(curves.pieces.start_s, curves.pieces.end_s)
     for k in range(curves.coefficients.shape[1]):
         met = where_met(PolynomialMargin(curves.components(slice(k, k + 1))), met)

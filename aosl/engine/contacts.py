@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
+from aosl.arrays import Bools, Floats, Ints, join_rows, order_by, take_rows
 from aosl.conditions.base import Stretches
 from aosl.conditions.sites import Sites, look
 from aosl.engine.arcs import SEAM_S
@@ -66,7 +66,7 @@ def joined(contacts: Contacts) -> Contacts:
     if not len(contacts.target):
         return contacts
     pair = contacts.satellite * (contacts.target.max() + 1) + contacts.target
-    order = np.lexsort((contacts.aos_s, pair))
+    order = order_by(pair, contacts.aos_s)
     parts, pair = take_rows(contacts, order), pair[order]
     begins = np.ones(len(pair), bool)
     begins[1:] = (pair[1:] != pair[:-1]) | (parts.aos_s[1:] - parts.los_s[:-1] > SEAM_S)

@@ -11,10 +11,12 @@ from aosl.engine.arcs import Arcs, Timeline
 from aosl.engine.contacts import Contacts
 from aosl.engine.job import Job
 from aosl.engine.stats import Stats
-from aosl.engine.survey import Mover, Survey, names_of
+from aosl.engine.survey import FIT_TOLERANCE, Mover, Survey, names_of
 from aosl.orbits.leg import Leg
 from aosl.orbits.locate import positions_km
 from aosl.search.curves import Curves
+from aosl.search.fitting import fit
+from aosl.search.intervals import Intervals
 
 
 class Pair(NamedTuple):
@@ -67,7 +69,10 @@ class LinkSurvey(Survey):
         return order[found], np.zeros_like(found)
 
     def candidates(self, arcs: Arcs, wanted: Bools | None) -> tuple[Tracks, Stretches]:
-        ends, _ = self.fit(self._ends_km, arcs)
+        with self.stats.timing("fit"):
+            whole = Intervals.each(arcs.start_s, arcs.end_s)
+            series = fit(self.by_arc(self._ends_km, arcs), whole, relative=FIT_TOLERANCE)
+            ends = series._replace(row=arcs.leg[series.row]).curves()
         near = ends.components(slice(0, 3))
         sight = Curves(ends.pieces, ends.coefficients[:, 3:] - near.coefficients)
         leg, start_s, end_s = ends.pieces

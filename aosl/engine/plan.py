@@ -9,6 +9,7 @@ from aosl.engine.links import Pair
 from aosl.engine.survey import Mover
 from aosl.engine.task import Task
 from aosl.geometry.figures import Figure, figure_of
+from aosl.model.request import Request
 from aosl.model.satellites import ElementSet, Satellite
 from aosl.model.targets import Area, Link
 from aosl.scene import Scene
@@ -20,7 +21,7 @@ _PROPAGATION_WORK = 6
 _LINK_WORK = 50
 _LINK_PAIRS = 6  # A link has as many windows as so many stations.
 _SECONDS_PER_WORK = 6e-5
-_TASK_WORK = 2000  # Enough to dwarf NumPy's overhead for each call.
+_TASK_WORK = 1500  # Enough to dwarf NumPy's overhead for each call.
 # A slab's windows are all held at once, to be sorted; but each seam is searched twice.
 _SLAB_PAIR_DAYS = 125_000
 _MOST_SLABS_A_DAY = 24
@@ -36,7 +37,6 @@ class Plan(NamedTuple):
     job: Job
     batches: tuple[Task, ...]
     slab_s: float
-    cost_s: float  # Roughly, on one core.
 
     @property
     def slab_count(self) -> int:
@@ -54,6 +54,16 @@ class Plan(NamedTuple):
             from_s = start_s + slab * self.slab_s if slab else -math.inf
             to_s = start_s + (slab + 1) * self.slab_s if slab + 1 < self.slab_count else math.inf
             yield from (batch._replace(from_s=from_s, to_s=to_s) for batch in self.batches)
+
+
+def rough_cost_s(request: Request) -> float:
+    """Guess the time that the search will take on one core, before anything is built."""
+    links = [target for target in request.targets if isinstance(target, Link)]
+    others = len(request.targets) - len(links)
+    selected = sum(satellite.selected for satellite in request.satellites) if others else 0
+    daily_work = selected * (others + _PROPAGATION_WORK)
+    daily_work += _LINK_WORK * sum(len(link.sources) for link in links)
+    return daily_work * (request.end_s - request.start_s) / DAY_S * _SECONDS_PER_WORK
 
 
 def prepare(scene: Scene) -> Plan:
@@ -90,8 +100,7 @@ def prepare(scene: Scene) -> Plan:
         *(Task(0, 0, pairs=part) for part in _in_batches(pairs, _LINK_WORK * task_days)),
     ]
     slab_s = float(math.ceil(slab_days * DAY_S))
-    cost_s = daily_work * span_days * _SECONDS_PER_WORK
-    return Plan(scene, figures, job, tuple(batches) or (Task(0, 0),), slab_s, cost_s)
+    return Plan(scene, figures, job, tuple(batches) or (Task(0, 0),), slab_s)
 
 
 def _in_batches(items: Sequence[_Item], work_each: float) -> list[tuple[_Item, ...]]:

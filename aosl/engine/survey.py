@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aosl.arrays import Bools, Floats, Ints, join_rows, ragged_range, take_rows
+from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
 from aosl.conditions.base import Stretches, Tracks, narrow
 from aosl.engine.arcs import Arcs, Timeline
 from aosl.engine.contacts import Contacts, joined, look_angles
@@ -15,8 +15,7 @@ from aosl.engine.extremes import least_range_km
 from aosl.engine.job import Job
 from aosl.engine.stats import Stats
 from aosl.orbits.leg import Leg, Orbit
-from aosl.search.curves import Curves, Function, fit
-from aosl.search.intervals import Intervals
+from aosl.search.fitting import Function
 
 FIT_TOLERANCE = 3e-10
 """Of the distance from the frame's origin. It limits the last terms; the error is far smaller."""
@@ -59,8 +58,6 @@ class Survey(ABC):
     def contacts(self, arcs: Arcs, wanted: Bools | None = None) -> Contacts:
         """Return the contacts within arcs. `wanted` (movers, targets) may pick the pairs."""
         size = min(_BLOCK_ARCS, max(_BLOCK_PAIRS // self.targets_per_mover, 16))
-        if not self.job.prefilter:
-            size = max(size // 8, 2)
         blocks = (take_rows(arcs, slice(i, i + size)) for i in range(0, len(arcs.leg), size))
         return joined(join_rows([Contacts.none(), *(self._search(b, wanted) for b in blocks)]))
 
@@ -92,30 +89,12 @@ class Survey(ABC):
         clipped = self.timeline.clipped(leg, start_s, end_s)
         return Contacts(satellite, target, start_s, end_s, *clipped, range_km, *angles)
 
-    def fit(
-        self, positions_km: Function, arcs: Arcs, known_km: Floats | None = None
-    ) -> tuple[Curves, Ints]:
-        """Fit a function of leg and time. Return curves whose rows are legs, and each one's arc."""
+    def by_arc(self, positions_km: Function, arcs: Arcs) -> Function:
+        """Turn a function of leg and time into one of arc and time, and count its use."""
 
         def counted(arc: Ints, time_s: Floats) -> Floats:
             self.stats.propagations += len(arc)
             with self.stats.timing("propagation"):
                 return positions_km(arcs.leg[arc], time_s)
 
-        with self.stats.timing("fit"):
-            whole = Intervals.each(arcs.start_s, arcs.end_s)
-            curves = fit(counted, whole, relative=FIT_TOLERANCE, known=known_km)
-        return Curves(curves.pieces.relabelled(arcs.leg), curves.coefficients), curves.pieces.row
-
-
-def onto_pieces(
-    by_arc: Stretches, pieces: Intervals, arc_of_piece: Ints, arc_count: int
-) -> Stretches:
-    """Share stretches of whole arcs among the pieces that the fit has cut them into."""
-    counts = np.bincount(arc_of_piece, minlength=arc_count)
-    row, k = ragged_range(counts[by_arc.piece])
-    first = (np.cumsum(counts) - counts)[by_arc.piece]
-    piece = np.argsort(arc_of_piece, kind="stable")[first[row] + k]
-    start_s = np.maximum(by_arc.start_s[row], pieces.start_s[piece])
-    end_s = np.minimum(by_arc.end_s[row], pieces.end_s[piece])
-    return take_rows(Stretches(piece, by_arc.target[row], start_s, end_s), start_s < end_s)
+        return counted

@@ -41,7 +41,7 @@ class Outline(NamedTuple):
     edges: Literal["great_circle", "lat_lon"] = "great_circle"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Target:
     name: str
     place: Place
@@ -57,7 +57,7 @@ class Target:
         raise NotImplementedError
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Station(Target):
     """A site by geodetic coordinates, east-positive.
 
@@ -87,7 +87,7 @@ class Station(Target):
         return "station"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Area(Target):
     """A region fixed to the Earth or to the sky. Only the first takes `subpoint` and a swath."""
 
@@ -101,7 +101,7 @@ class Area(Target):
         return f"{fixed_to}_{type(self).__name__.lower()}"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Circle(Area):
     """On the sky, latitude and longitude are declination and right ascension.
 
@@ -115,12 +115,12 @@ class Circle(Area):
     radius_deg: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Polygon(Area):
     outline: Outline
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Volume(Area):
     outline: Outline
     floor_km: float
@@ -128,7 +128,7 @@ class Volume(Area):
     shape: Literal["prism", "shell"] = "prism"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Link(Target):
     """The satellite with index `to`, as seen from each of `sources`. It bears that one's name.
 

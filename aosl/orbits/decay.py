@@ -67,10 +67,11 @@ def _suspects(legs: Sequence[Sgp4Leg]) -> list[tuple[int, int]]:
         for direction, reach_s in ((1, leg.end_s - leg.epoch_s), (-1, leg.epoch_s - leg.start_s)):
             if reach_s > 0:
                 rungs = math.frexp(reach_s / _FIRST_RUNG_S)[1]
-                ladders.append(satrec.sgp4_array(*_ladder_days(direction, max(rungs, 0))))
-                trials.append((index, direction))
                 # The Sun and Moon can push an eccentric orbit's perigee down and up again.
-                restless.append(satrec.em <= _ECCENTRICITY_CLAMP or satrec.ecco > 0.25)
+                days = _ladder_days(direction, max(rungs, 0), daily=satrec.ecco > 0.25)
+                ladders.append(satrec.sgp4_array(*days))
+                trials.append((index, direction))
+                restless.append(satrec.em <= _ECCENTRICITY_CLAMP)
     errors, position_km, velocity_km_s = map(np.concatenate, zip(*ladders, strict=True))
     counts = np.array([len(ladder[0]) for ladder in ladders])
     at_epoch = np.cumsum(counts) - counts
@@ -81,9 +82,11 @@ def _suspects(legs: Sequence[Sgp4Leg]) -> list[tuple[int, int]]:
 
 
 @cache
-def _ladder_days(direction: int, rungs: int) -> tuple[Floats, Floats]:
-    days = np.append(0.0, direction * _FIRST_RUNG_S / DAY_S * 2.0 ** np.arange(rungs + 1))
-    return days, np.zeros_like(days)
+def _ladder_days(direction: int, rungs: int, *, daily: bool) -> tuple[Floats, Floats]:
+    days = np.append(0.0, _FIRST_RUNG_S / DAY_S * 2.0 ** np.arange(rungs + 1))
+    if daily:
+        days = np.append(days[days <= 1], np.arange(2, days[-1] + 1))
+    return direction * days, np.zeros_like(days)
 
 
 def _size_and_lowness(position_km: Floats, velocity_km_s: Floats) -> tuple[Floats, Bools]:
@@ -115,10 +118,16 @@ class _Search:
     def _last_sense_s(self, far_s: float) -> float:
         """Under absurd drag the position comes to race round the orbit, whatever the velocity."""
         since_s = np.append(0.0, 1.1 ** np.arange(math.log(far_s + 1, 1.1) + 1))
-        _, position_km, velocity_km_s = self._probe(since_s)
-        moved_km_s = self._direction * (self._probe(since_s + _NUDGE_S)[1] - position_km) / _NUDGE_S
-        racing = norm(moved_km_s - velocity_km_s) > norm(velocity_km_s) / 2
-        return float(since_s[max(int(racing.argmax()) - 1, 0)]) if racing.any() else math.inf
+        if not self._races(
+            np.append(since_s[-40::8], since_s[-1])
+        ).any():  # It only gets worse with time.
+            return math.inf
+        return float(since_s[max(int(self._races(since_s).argmax()) - 1, 0)])
+
+    def _races(self, since_s: Floats) -> Bools:
+        _, position_km, velocity_km_s = self._probe(np.add.outer(since_s, [0, _NUDGE_S]).ravel())
+        moved_km_s = self._direction * (position_km[:, 1::2] - position_km[:, ::2]) / _NUDGE_S
+        return norm(moved_km_s - velocity_km_s[:, ::2]) > norm(velocity_km_s[:, ::2]) / 2
 
     def _last_success_s(self, near_s: float, far_s: float) -> float:
         failure_s = self._sampled_failure_s(math.ceil(far_s / DAY_S) + 1)

@@ -1,5 +1,6 @@
 """Mean elements, propagated by the sgp4 package."""
 
+import itertools
 import math
 from typing import Any, Self
 
@@ -8,11 +9,13 @@ from sgp4.api import WGS72, Satrec
 
 from aosl.arrays import Floats
 from aosl.model.satellites import ElementSet
-from aosl.orbits.leg import LONGEST_ARC_S, FormulaLeg
+from aosl.orbits.leg import LONGEST_ARC_S, FormulaLeg, overlapping_edges_s
 from aosl.timescales import DAY_S, tai_minus_utc_s
 
 _DAYS_SINCE_1949_12_31 = 18263.0
 _RESONANCE_STEP_S = 43200.0  # Deep-space orbits are integrated in steps of this from the epoch.
+_ECCENTRIC = 0.1
+_STRIDE = 0.55  # In asinh of the anomaly; it needs the fewest calls on the real catalogue.
 _RAD = math.pi / 180
 
 
@@ -41,6 +44,20 @@ class Sgp4Leg(FormulaLeg):
         if np.count_nonzero(errors):
             self._bridge(time_s, position_km, velocity_km_s)
         return position_km.T, velocity_km_s.T
+
+    def arc_edges_s(self, from_s: float, to_s: float) -> Floats:
+        """On an eccentric orbit, arcs grow with the time from perigee."""
+        if self.elements.eccentricity < _ECCENTRIC:
+            return super().arc_edges_s(from_s, to_s)
+        period_s = 60 * math.tau / self.satrec.mdot
+        perigee_s = self.epoch_s - period_s * self.elements.mean_anomaly_deg / 360
+        first_s, last_s = (min(max(time_s, self.start_s), self.end_s) for time_s in (from_s, to_s))
+        offsets_s = period_s * _shares_of_turn(self.elements.eccentricity, period_s)
+        grid_s = np.append(
+            _grid_s(perigee_s, period_s, first_s, last_s)[:, None] + offsets_s,
+            _grid_s(self.epoch_s, _RESONANCE_STEP_S, first_s, last_s),
+        )
+        return overlapping_edges_s(np.sort(grid_s), self, from_s, to_s)
 
     def _bridge(self, time_s: Floats, position_km: Floats, velocity_km_s: Floats) -> None:
         """Coast through a failure too brief for the search for decay to have seen."""
@@ -95,3 +112,26 @@ def perigee_period_s(elements: ElementSet) -> float:
 def _arc_s(elements: ElementSet) -> float:
     arc_s = min(perigee_period_s(elements) / 4, LONGEST_ARC_S)
     return _RESONANCE_STEP_S / math.ceil(_RESONANCE_STEP_S / arc_s)
+
+
+def _shares_of_turn(e: float, period_s: float) -> Floats:
+    """Return where arcs start in a turn from apogee (-0.5) to apogee.
+
+    Kepler's equation is singular at an imaginary mean anomaly near perigee. An arc that is short
+    beside its distance from there is easy to fit, which makes the edges even in asinh.
+    """
+    singular = (math.acosh(1 / e) - math.sqrt(1 - e * e)) / math.tau
+    reach = math.asinh(0.5 / singular)
+    count = math.ceil(reach / _STRIDE)
+    edges = [singular * math.sinh(reach * k / count) for k in range(-count, count + 1)]
+    shares = []
+    for start, end in itertools.pairwise(edges):
+        parts = math.ceil((end - start) * period_s / LONGEST_ARC_S)
+        shares += [start + (end - start) * k / parts for k in range(parts)]
+    return np.array(shares)
+
+
+def _grid_s(origin_s: float, step_s: float, first_s: float, last_s: float) -> Floats:
+    """Return the times a whole number of steps from an origin that reach well past both ends."""
+    steps = np.arange((first_s - origin_s) // step_s - 1, (last_s - origin_s) // step_s + 3)
+    return origin_s + steps * step_s

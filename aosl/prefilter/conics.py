@@ -27,7 +27,12 @@ class Kepler(NamedTuple):
 
     def time_s(self, angle_rad: Floats) -> Floats:
         """Return when each angle is reached (eqs. 3-24 to 3-30)."""
-        anomaly_rad = _mean_anomaly_rad(self.e, self.true_anomaly_rad + angle_rad)
+        true_rad = self.true_anomaly_rad + angle_rad
+        return self.time_at_s(true_rad, self.e * np.cos(true_rad), self.e * np.sin(true_rad))
+
+    def time_at_s(self, true_rad: Floats, e_cos: Floats, e_sin: Floats) -> Floats:
+        """The same for a true anomaly whose cosine and sine, times e, are at hand."""
+        anomaly_rad = _mean_anomaly_rad(self.e, true_rad, e_cos, e_sin)
         return self.middle_s + (anomaly_rad - self.mean_anomaly_rad) / self.mean_motion_rad_s
 
 
@@ -72,21 +77,26 @@ def osculate(
             (start_s + end_s) / 2,
             e,
             anomaly_rad,
-            _mean_anomaly_rad(e, anomaly_rad),
+            _mean_anomaly_rad(e, anomaly_rad, e_cos, e_sin),
             np.sqrt(_GM_KM3_S2 * ((1 - e * e) / latus_km) ** 3),
         )
 
         ends_km = position_km[::2].transpose(1, 0, 2)
         x_km, y_km, z_km = (dot(axis[:, None], ends_km) for axis in (outward, ahead, normal))
         angle_rad, radius_km = np.arctan2(y_km, x_km), np.sqrt(x_km**2 + y_km**2)
-        ellipse_km = latus_km * radius_km / (radius_km + e_cos * x_km - e_sin * y_km)
+        e_cos, e_sin = (
+            np.array([e_cos * x_km - e_sin * y_km, e_sin * x_km + e_cos * y_km]) / radius_km
+        )
+        ellipse_km = latus_km / (1 + e_cos)
         first_rad, last_rad = anomaly_rad + angle_rad
         has_perigee = (first_rad < 0) & (last_rad > 0)
         has_apogee = (first_rad < -np.pi) | (last_rad > np.pi)
         least_km = np.where(has_perigee, latus_km / (1 + e), ellipse_km.min(axis=0))
         greatest_km = np.where(has_apogee, latus_km / (1 - e), ellipse_km.max(axis=0))
 
-        late_s = kepler.time_s(angle_rad) - np.array([start_s, end_s])
+        late_s = kepler.time_at_s(anomaly_rad + angle_rad, e_cos, e_sin) - np.array(
+            [start_s, end_s]
+        )
         along_rad = np.abs(late_s) * momentum_km2_s / least_km**2
         measured = along_rad + (np.abs(z_km) + np.abs(radius_km - ellipse_km)) / least_km
         # The ends show thrust and drag, but oblateness can pull one way and then back.
@@ -109,9 +119,8 @@ def osculate(
     return Conics(outward, ahead, normal, *bounds, trusted), kepler
 
 
-def _mean_anomaly_rad(e: Floats, true_anomaly_rad: Floats) -> Floats:
+def _mean_anomaly_rad(e: Floats, true_anomaly_rad: Floats, e_cos: Floats, e_sin: Floats) -> Floats:
     """Kepler's equation, in a form that stays continuous over any number of revolutions."""
-    e_sin, e_cos = e * np.sin(true_anomaly_rad), e * np.cos(true_anomaly_rad)
     root = np.sqrt(1 - e * e)
     eccentric_rad = true_anomaly_rad - 2 * np.arctan(e_sin / (1 + root + e_cos))
     anomaly_rad: Floats = eccentric_rad - root * e_sin / (1 + e_cos)

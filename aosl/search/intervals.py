@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
+from aosl.arrays import Bools, Floats, Ints, join_rows, order_by, take_rows
 
 
 class Instants(NamedTuple):
@@ -13,7 +13,7 @@ class Instants(NamedTuple):
     time_s: Floats
 
     def sorted(self) -> "Instants":
-        return take_rows(self, np.lexsort((self.time_s, self.row)))
+        return take_rows(self, order_by(self.row, self.time_s))
 
 
 class Intervals(NamedTuple):

@@ -24,5 +24,6 @@ def mask_elevation_deg(mask: Mask, azimuth_deg: Floats) -> Floats:
 
 
 def wrap_azimuth_deg(azimuth_deg: Floats) -> Floats:
-    """Return azimuths in [0, 360). One remainder alone rounds -1e-20 up to 360."""
-    return azimuth_deg % 360.0 % 360.0
+    """Return azimuths in [0, 360). The first step can round -1e-20 up to 360."""
+    wrapped_deg = azimuth_deg - 360.0 * np.floor(azimuth_deg / 360.0)
+    return np.where(wrapped_deg < 360.0, np.maximum(wrapped_deg, 0.0), 0.0)

@@ -37,11 +37,17 @@ _Outcome = tuple[int, Any] | Exception
 class Pool:
     """A `Runner`, and the context manager that ends its processes."""
 
-    def __init__(self, worker_count: int) -> None:
-        self._worker_count = worker_count
-        self._cleanup = ExitStack()
+    def __init__(self, worker_count: int, preload: str = __name__) -> None:
+        self._worker_count, self._preload = worker_count, preload
+        self._board = _Board()
+        self._workers: list[_Worker] = []
 
     def __enter__(self) -> Self:
+        with ExitStack() as cleanup:
+            for _ in range(self._worker_count):
+                self._workers.append(_Worker(self._preload, self._board))
+                cleanup.callback(self._workers[-1].stop)
+            self._cleanup = cleanup.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -50,11 +56,11 @@ class Pool:
     def __call__(
         self, function: Callable[[Any, Any], Any], shared: Any, tasks: Iterable[Any], /
     ) -> Iterator[Any]:
-        board = _Board()
+        board = self._board
         # Only this thread pickles, since running a task may fill caches in what is being sent.
         setup = pickle.dumps((function, shared), pickle.HIGHEST_PROTOCOL)
-        for _ in range(self._worker_count):
-            self._cleanup.callback(_Worker(setup, board).stop)
+        for worker in self._workers:
+            worker.setup.put(setup)
 
         numbered = enumerate(tasks)
         posted = board.post(islice(numbered, 2 * self._worker_count + SPARE_TASKS))
@@ -101,11 +107,12 @@ class _Board:
 class _Worker:
     """One process, and the thread that feeds it from the board."""
 
-    def __init__(self, setup: bytes, board: _Board) -> None:
+    def __init__(self, preload: str, board: _Board) -> None:
         self._board = board
+        self.setup: SimpleQueue[bytes] = SimpleQueue()
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "aosl.workers.serve"],
+                [sys.executable, "-P", "-m", "aosl.workers.serve", preload],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=single_threaded(os.environ) | {"PYTHONPATH": os.pathsep.join(sys.path)},
@@ -115,17 +122,17 @@ class _Worker:
             raise RunError(
                 f"cannot start a worker process: {error.strerror}", "run with --jobs 1"
             ) from error
-        self._feeder = Thread(target=self._feed, args=(setup,), daemon=True)
-        self._feeder.start()
+        Thread(target=self._feed, daemon=True).start()
 
     def stop(self) -> None:
         self._process.kill()
+        self.setup.put(b"")  # Wakes the feeder, wherever it waits.
         self._board.waiting.put(None)
         self._process.wait()
 
-    def _feed(self, setup: bytes) -> None:
+    def _feed(self) -> None:
         try:
-            self._ask(setup)  # It gets no task until it is ready for one.
+            self._ask(self.setup.get())  # It gets no task until it is ready for one.
             while assignment := self._board.waiting.get():
                 self._board.outcomes.put((assignment.number, self._ask(assignment.message)))
         except Exception as error:

@@ -21,7 +21,7 @@ class Runner(Protocol):
         """Yield `function(shared, task)` for each task, in order.
 
         Tasks are drawn only a bounded way ahead of the results taken. Everything must pickle.
-        Each call sets the workers up anew, so a run should make one.
+        A runner serves one call.
         """
 
 
@@ -40,9 +40,12 @@ def process_count(jobs: int | None, cost_s: float) -> int:
 
 
 def open_runner(
-    jobs: int | None, scheduler: str | None, cost_s: float
+    jobs: int | None, scheduler: str | None, cost_s: float, preload: str
 ) -> AbstractContextManager[Runner]:
-    """Return a runner whose workers are gone when its `with` block ends, however it ends."""
+    """Return a runner whose workers are gone when its `with` block ends, however it ends.
+
+    Local workers import the module `preload` while they wait for their tasks.
+    """
     if scheduler is not None:
         from aosl.workers.cluster import open_cluster
 
@@ -52,4 +55,4 @@ def open_runner(
         return nullcontext(run_here)
     from aosl.workers.pool import Pool
 
-    return Pool(worker_count=count - 1)
+    return Pool(worker_count=count - 1, preload=preload)

@@ -1,17 +1,24 @@
 """The program of a local worker: pickled requests on stdin, one reply to each on stdout.
 
 The first request is the function and what all tasks share. Each later one is a task.
+The one argument names a module to import in the meantime.
 """
 
+import importlib
 import os
 import pickle
 import sys
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any, NoReturn
+
+from aosl.workers.heap import tune_memory
+
+_PIPE_BYTES = 1 << 20
 
 
 def _listen(requests: SimpleQueue[bytes]) -> NoReturn:
@@ -25,6 +32,7 @@ def _listen(requests: SimpleQueue[bytes]) -> NoReturn:
 
 def _answer(requests: SimpleQueue[bytes], send: Callable[[tuple[bool, Any]], None]) -> None:
     try:
+        importlib.import_module(sys.argv[1])
         run = partial(*pickle.loads(requests.get()))
         send((True, None))
         while True:
@@ -37,6 +45,13 @@ def _answer(requests: SimpleQueue[bytes], send: Callable[[tuple[bool, Any]], Non
 def main() -> None:
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A stray print must not corrupt the replies.
+    tune_memory()
+    if sys.platform == "linux":
+        import fcntl
+
+        # A reply that fits in the pipe need not wait, piece by piece, for the busy parent.
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
     def send(reply: tuple[bool, Any]) -> None:
         message = pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)

@@ -61,7 +61,7 @@ def test_a_busy_worker_ends_when_its_unguarded_parent_script_is_killed(tmp_path)
         f"sys.path.insert(0, {str(ROOT)!r})\n"
         "from aosl.workers.pool import Pool\n"
         "from tests.workers.jobs import hang\n"
-        f"list(Pool(1)(hang, (os.getpid(), pathlib.Path({str(flag)!r})), range(4)))\n"
+        f"list(Pool(1).__enter__()(hang, (os.getpid(), pathlib.Path({str(flag)!r})), range(4)))\n"
     )
     with subprocess.Popen([sys.executable, script]) as parent:
         try:
