@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,9 @@ from benchmarks import catalogue, places
 HERE = Path(__file__).parent
 MIN_ELEVATION_DEG = 10
 HEADER = f"{'':66}{'seconds':>8}{'MB':>6}{'windows':>9}{'a second':>9}"
+
+REST_S = 2.0
+"""Before each run: a virtual machine may be throttled for what the last run used."""
 
 
 class Job(NamedTuple):
@@ -122,6 +126,7 @@ class Bench:
 
 
 def _time(command: tuple[str, ...], report: Path) -> list[float]:
+    time.sleep(REST_S)
     stopwatch = [sys.executable, "-I", HERE / "stopwatch.py", report]
     done = subprocess.run([*stopwatch, *command], capture_output=True, text=True, check=False)
     if done.returncode:

@@ -6,7 +6,6 @@ from typing import TypeVar
 
 from aosl.cli.describe import describe_satellite, describe_target, moment
 from aosl.cli.flags import Values, to_overrides
-from aosl.cli.messages import printable
 from aosl.cli.output import open_output
 from aosl.config.load import FileRead, load_request
 from aosl.errors import InputError, Notice
@@ -14,6 +13,7 @@ from aosl.model.request import Request
 from aosl.model.satellites import ElementSet, Satellite
 from aosl.model.targets import Target
 from aosl.pipeline import plan_search
+from aosl.printable import printable
 from aosl.reports.fields import SCHEDULE, choose_fields
 from aosl.reports.write import choose_format
 from aosl.timescales import DAY_S

@@ -9,15 +9,9 @@ from contextlib import contextmanager, suppress
 import click
 
 from aosl.errors import AoslError, Notice
+from aosl.printable import printable
 
 MOST_UNFOLDED = 3
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that a name cannot move the cursor or forge a line."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(text: str, *, label: str = "", colour: str | None = None) -> None:

@@ -7,9 +7,8 @@ from aosl.config.builder import TargetBuilder
 from aosl.config.drafts import Draft
 from aosl.config.patterns import Catalogue
 from aosl.errors import InputError, Notice
+from aosl.inputs.limits import MAX_LINK_PAIRS
 from aosl.model.targets import Link
-
-MAX_LINK_PAIRS = 10_000_000
 
 
 class Ends(NamedTuple):

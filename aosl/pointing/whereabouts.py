@@ -59,7 +59,7 @@ def serving(legs_of: Callable[[int], Sequence[Leg]], satellite: Ints, time_s: Fl
             later_starts_s = [leg.start_s - _ROUNDING_S for leg in own[1:]]
             which = np.searchsorted(later_starts_s, time_s[rows])
             first = int(which.min())
-            index[rows], own = len(legs) + which - first, own[first : which.max() + 1]
+            index[rows], own = len(legs) + which - first, own[first : int(which.max()) + 1]
         elif own:
             index[rows] = len(legs)
         legs += own

@@ -6,7 +6,8 @@ import numpy as np
 
 from aosl.model.request import Request
 from aosl.model.targets import Station
-from aosl.reports.cells import CLIPPED_MARK, printable
+from aosl.printable import printable
+from aosl.reports.cells import CLIPPED_MARK
 from aosl.reports.clock import Clock
 from aosl.reports.report import Report
 

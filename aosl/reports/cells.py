@@ -10,17 +10,11 @@ from numpy.typing import NDArray
 
 from aosl.arrays import Columns
 from aosl.model.request import Request
+from aosl.printable import printable
 from aosl.reports.fields import Field
 from aosl.reports.values import Label, label_reader, numbers, rounded
 
 CLIPPED_MARK = "*"
-
-
-def printable(text: str) -> str:
-    """Return text in which escape sequences and other invisible characters are spelt out."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(text.split()))
 
 
 def satellite_names(request: Request) -> list[str]:

@@ -10,7 +10,7 @@ from aosl.engine.plan import Plan
 from aosl.model.targets import Station
 from aosl.pointing.look import ground_track_deg, look_at_rows
 from aosl.pointing.observers import Observers
-from aosl.reports.cells import printable
+from aosl.printable import printable
 from aosl.scene import Scene
 from aosl.sky.horizon import mask_elevation_deg
 

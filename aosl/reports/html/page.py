@@ -11,8 +11,9 @@ import numpy as np
 
 from aosl.arrays import Bools, Columns, Floats
 from aosl.planning.chunks import concatenate, row_count, take
+from aosl.printable import printable
 from aosl.reports import captions
-from aosl.reports.cells import cell_reader, is_informative, mark_clipped, printable, satellite_names
+from aosl.reports.cells import cell_reader, is_informative, mark_clipped, satellite_names
 from aosl.reports.clock import Clock
 from aosl.reports.explain import with_reasons
 from aosl.reports.fields import WINDOWS, Field
