@@ -19,7 +19,9 @@ SITES = [
 def propagators():
     for name, *lines in job.SATELLITES:
         with suppress(brahe.BraheError, RuntimeError, ValueError):
-            yield brahe.SGPPropagator.from_3le(name, *lines, 60.0)
+            # brahe refuses the catalogue numbers that Space-Track pads with spaces.
+            padded = (line[:2] + line[2:7].replace(" ", "0") + line[7:] for line in lines)
+            yield brahe.SGPPropagator.from_3le(name, *padded, 60.0)
 
 
 def accesses(fleet):
