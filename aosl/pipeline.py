@@ -38,6 +38,7 @@ class Search(NamedTuple):
     plan: Plan
     runner: Runner
     prefilter: bool
+    notices: list[Notice]
 
     def windows(
         self,
@@ -46,9 +47,15 @@ class Search(NamedTuple):
         on_task: Callable[[], None] | None = None,
     ) -> Iterator[Columns]:
         """Return the stream of windows. Nothing is searched until it is drawn on."""
-        plan, runner, prefilter = self
+        plan, runner, prefilter, notices = self
         return find_windows(
-            plan, fields=fields, prefilter=prefilter, runner=runner, stats=stats, on_task=on_task
+            plan,
+            notices,
+            fields=fields,
+            prefilter=prefilter,
+            runner=runner,
+            stats=stats,
+            on_task=on_task,
         )
 
 
@@ -57,7 +64,7 @@ def open_search(request: Request, work: Work, notices: list[Notice]) -> Iterator
     """Start any workers first, so that they load while the plan is made."""
     cost_s = rough_cost_s(request)
     with open_runner(work.jobs, work.scheduler, cost_s, run_task.__module__) as runner:
-        yield Search(plan_search(request, notices), runner, work.prefilter)
+        yield Search(plan_search(request, notices), runner, work.prefilter, notices)
 
 
 def sample(

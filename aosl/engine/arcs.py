@@ -48,7 +48,7 @@ class Timeline:
     def arcs(self, from_s: Floats, to_s: Floats) -> Arcs:
         """Return the whole arcs that overlap each mover's times; none from an infinite one.
 
-        Arcs lie on each leg's own grid, so a result never depends on where a slab was cut.
+        Arcs lie on each leg's own grid, so neighbouring slabs cut their seam alike.
         """
         from_s, to_s = from_s[self.mover], to_s[self.mover]
         legs = np.flatnonzero((self._start_s < to_s) & (self._end_s > from_s))

@@ -55,10 +55,9 @@ class GroundSurvey(Survey):
             if wanted is not None:
                 near = take_rows(near, wanted[self.timeline.mover[arcs.leg[near.arc]], near.cone])
         with self.stats.timing("fit"):
-            series = self._fit(
-                arcs, np.bincount(near.arc, minlength=len(arcs.leg)) > 0, position_km
-            )
-            position = subpoint = curves = series._replace(row=arcs.leg[series.row]).curves()
+            needed = np.bincount(near.arc, minlength=len(arcs.leg)) > 0
+            series = self._fit(arcs, needed, position_km)
+            position = subpoint = curves = self.curves_by_leg(series, arcs, needed)
         if self._group.view.geodetic_subpoint:
             position, subpoint = curves.components(slice(0, 3)), curves.components(slice(3, 6))
 

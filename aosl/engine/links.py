@@ -72,7 +72,7 @@ class LinkSurvey(Survey):
         with self.stats.timing("fit"):
             whole = Intervals.each(arcs.start_s, arcs.end_s)
             series = fit(self.by_arc(self._ends_km, arcs), whole, relative=FIT_TOLERANCE)
-            ends = series._replace(row=arcs.leg[series.row]).curves()
+            ends = self.curves_by_leg(series, arcs)
         near = ends.components(slice(0, 3))
         sight = Curves(ends.pieces, ends.coefficients[:, 3:] - near.coefficients)
         leg, start_s, end_s = ends.pieces

@@ -11,6 +11,7 @@ from aosl.engine.contacts import Contacts
 from aosl.engine.plan import Plan
 from aosl.engine.stats import Stats
 from aosl.engine.task import run_task
+from aosl.errors import Notice
 from aosl.workers.runner import Runner, run_here
 
 _FIELD_OF = {"aos_s": "aos", "los_s": "los", "max_elevation_s": "max_elevation_time"}
@@ -19,6 +20,7 @@ _EXTRAS = {"direction", "element_age_days", "sun_elevation_deg", "sunlit", "revo
 
 def find_windows(
     plan: Plan,
+    notices: list[Notice],
     *,
     fields: Collection[str] = (),
     prefilter: bool = True,
@@ -37,6 +39,7 @@ def find_windows(
     slab: list[Contacts] = []
     for found, spent in runner(run_task, job, plan.tasks()):
         slab.append(found)
+        notices += [_broken(plan, satellite) for satellite in sorted(spent.broken - stats.broken)]
         stats.add(spent)
         if on_task:
             on_task()
@@ -46,6 +49,12 @@ def find_windows(
             slab.clear()
             yield columns | _extras(plan, columns, fields)
             del columns  # Or it would be held through the next slab.
+
+
+def _broken(plan: Plan, satellite: int) -> Notice:
+    name = plan.scene.request.satellites[satellite].name
+    message = f"{name}: its orbit or its link fails in part of the span, where it has no windows"
+    return Notice("decayed", message, name)
 
 
 def _in_order(parts: Sequence[Contacts], satellite_rank: Ints, target_rank: Ints) -> Columns:

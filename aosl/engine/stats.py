@@ -10,12 +10,14 @@ class Stats:
 
     `pair_time_s` is the time covered, summed over pairs of satellite and target, and
     `searched_time_s` is what the prefilter left of it. `propagations` counts the states asked of
-    the orbits, and `evaluations` those then taken from the fitted curves.
+    the orbits, and `evaluations` those then taken from the fitted curves. `broken` holds the
+    satellites whose orbits gave no finite position somewhere.
     """
 
     def __init__(self) -> None:
         self.pair_time_s = self.searched_time_s = 0.0
         self.propagations = self.evaluations = self.windows = self.filtered = 0
+        self.broken: set[int] = set()
         self.seconds: dict[str, float] = {}
 
     @property
@@ -32,7 +34,8 @@ class Stats:
 
     def add(self, other: "Stats") -> None:
         for name, total in vars(other).items():
-            if name != "seconds":
+            if isinstance(total, int | float):
                 setattr(self, name, getattr(self, name) + total)
+        self.broken |= other.broken
         for stage, spent_s in other.seconds.items():
             self.seconds[stage] = self.seconds.get(stage, 0.0) + spent_s

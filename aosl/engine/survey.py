@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
 from aosl.conditions.base import Stretches, Tracks, narrow
-from aosl.engine.arcs import Arcs, Timeline
+from aosl.engine.arcs import SEAM_S, Arcs, Timeline
 from aosl.engine.contacts import Contacts, joined, look_angles
 from aosl.engine.extremes import least_range_km
 from aosl.engine.job import Job
 from aosl.engine.stats import Stats
 from aosl.orbits.leg import Leg, Orbit
-from aosl.search.fitting import Function
+from aosl.search.curves import Curves
+from aosl.search.fitting import Function, Series
 
 FIT_TOLERANCE = 3e-10
 """Of the distance from the frame's origin. It limits the last terms; the error is far smaller."""
@@ -98,3 +99,10 @@ class Survey(ABC):
                 return positions_km(arcs.leg[arc], time_s)
 
         return counted
+
+    def curves_by_leg(self, series: Series, arcs: Arcs, needed: Bools | bool = True) -> Curves:
+        """Return the curves of a fit by arc, and note any satellite that it could not cover."""
+        covered_s = np.bincount(series.row, series.end_s - series.start_s, len(arcs.leg))
+        lost = needed & (covered_s < arcs.end_s - arcs.start_s - SEAM_S)
+        self.stats.broken.update(self.satellites[self.timeline.mover[arcs.leg[lost]]].tolist())
+        return series._replace(row=arcs.leg[series.row]).curves()

@@ -94,6 +94,9 @@ class _Table:
         names = []
         if self.report.catalogue is SAMPLES:
             names = [cells.pop(name)[0] for name in unasked if len(set(cells[name])) == 1]
+            number_asked = any(f.name == "norad_id" and f.asked for f in self.report.fields)
+            if "satellite" in unasked and "satellite" not in cells and not number_asked:
+                cells.pop("norad_id", None)
         titles = {day: ", ".join([str(day), *names]) for day in set(days)}
         return [titles[day] for day in days]
 

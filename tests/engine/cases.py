@@ -114,8 +114,8 @@ def plan_for(orbits, targets, hours, start_s=START_S):
     return prepare(build_scene(request, []))
 
 
-def windows_of(plan, **options):
-    slabs = list(find_windows(plan, **options))
+def windows_of(plan, notices=None, **options):
+    slabs = list(find_windows(plan, [] if notices is None else notices, **options))
     return {field: np.concatenate([slab[field] for slab in slabs]) for field in slabs[0]}
 
 

@@ -35,12 +35,10 @@ def test_windows_agree_with_dense_sampling(kind, seed):
     windows = search(orbits, targets, hours=12)
 
     assert len(windows["aos"]) > 3
-    # ERFA's route to the sky differs from ours by some centimetres, which slow orbits magnify.
-    edge_s = 0.003 if kind.startswith("sky") else 0.001
     for i, orbit in enumerate(orbits):
         for j, target in enumerate(targets):
             holds = partial(reference.in_contact, orbit, target)
-            assert_true_to(holds, of_pair(windows, i, j), hours=12, step_s=10, edge_s=edge_s)
+            assert_true_to(holds, of_pair(windows, i, j), hours=12, step_s=10)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -67,8 +67,7 @@ def test_a_station_s_further_conditions(keys, holds):
             position_km = reference.itrf_km(orbit, time_s)
             return reference.in_view(SITE, position_km) & holds(position_km, time_s)
 
-        # ERFA's Sun is within 0.03 arcsecond of DE421's, which the Earth turns through in 2 ms.
-        assert_true_to(all_hold, of_pair(windows, i, 0), hours=48, step_s=20, edge_s=0.005)
+        assert_true_to(all_hold, of_pair(windows, i, 0), hours=48, step_s=20)
 
 
 def test_an_area_takes_the_sun_s_elevation_at_the_subsatellite_point():
@@ -218,7 +217,7 @@ def test_the_moon_rises_and_sets_and_does_not_hide_itself():
         )
 
     assert len(windows["aos"]) >= 3
-    assert_true_to(holds, windows, hours=72, step_s=300, edge_s=0.002)
+    assert_true_to(holds, windows, hours=72, step_s=300)
 
 
 def test_a_lunar_orbiter_s_contact_is_split_while_it_is_behind_the_moon():
@@ -236,7 +235,7 @@ def test_a_lunar_orbiter_s_contact_is_split_while_it_is_behind_the_moon():
         return clear & reference.in_view(SITE, erfa.rxp(to_itrf, moon_km + from_moon_km))
 
     assert len(windows["aos"]) > len(unhidden["aos"]) + 2
-    assert_true_to(holds, windows, hours=24, step_s=60, edge_s=0.003)
+    assert_true_to(holds, windows, hours=24, step_s=60)
 
 
 @pytest.mark.parametrize(("light_time", "sign"), [("receive", -1), ("transmit", 1)])

@@ -198,6 +198,22 @@ def test_an_orbit_that_runs_along_a_boundary_is_searched_to_the_end():
     assert of_pair(windows, 0, 1)["duration_s"].sum() <= quarter_s + 0.001
 
 
+def test_an_orbit_that_fails_unforeseen_gets_a_warning_and_spares_the_others(monkeypatch):
+    plan, notices = plan_for([elements(), elements()], [station()], hours=24), []
+    (leg,), failure_s = plan.scene.orbits[1].legs, START_S + 12 * HOUR_S
+    states = leg.states
+    monkeypatch.setattr(
+        leg, "states", lambda time_s: np.where(time_s < failure_s, states(time_s), np.nan)
+    )
+
+    windows = windows_of(plan, notices)
+
+    healthy_s, broken_s = (of_pair(windows, satellite, 0)["aos"] for satellite in range(2))
+    assert 0 < len(broken_s) < len(healthy_s)
+    np.testing.assert_allclose(broken_s, healthy_s[healthy_s < failure_s], rtol=0, atol=0.001)
+    assert [(notice.code, notice.satellite) for notice in notices] == [("decayed", "S001")]
+
+
 def test_filters_drop_whole_windows_and_leave_the_edges_alone():
     sites = [station(), station(min_duration_s=500), station(min_peak_elevation_deg=25)]
     stats = Stats()
