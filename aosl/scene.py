@@ -123,11 +123,5 @@ def _bodies_needed(scene: Scene, target: Target, leg: Leg) -> Iterator[str]:
         yield from (other.body or other.center for other in scene.orbits[target.to].legs)
     else:
         yield "earth"
-    sun_limits = (
-        target.sunlit,
-        target.min_sun_elevation_deg,
-        target.max_sun_elevation_deg,
-        target.min_sun_separation_deg,
-    )
-    if any(limit is not None for limit in sun_limits):
+    if target.depends_on_sun:
         yield "sun"

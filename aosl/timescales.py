@@ -76,13 +76,18 @@ def from_datetime(moment: datetime) -> float:
     return from_utc(elapsed.days, elapsed.seconds + elapsed.microseconds / 1e6)
 
 
+def to_ms(time_s: Floats) -> Ints:
+    """Return whole milliseconds, rounded as in a report."""
+    return np.rint(time_s * 1000).astype(np.int64)
+
+
 def to_unix_ms(time_s: Floats) -> tuple[Ints, Bools]:
     """Return Unix milliseconds, and which times fall in a leap second.
 
     Those repeat 23:59:59, so a clock face is right once 59 is changed to 60.
     """
     days, offsets_s = (np.array(column, np.int64) for column in _leap_table())
-    tai_ms = np.rint(time_s * 1000).astype(np.int64)
+    tai_ms = to_ms(time_s)
     leap_starts_ms = (days * 86400 + offsets_s[:-1]) * 1000
     era = np.searchsorted(leap_starts_ms, tai_ms, side="right")
     leaping = (era > 0) & (tai_ms < leap_starts_ms[era - 1] + 1000)

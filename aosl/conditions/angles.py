@@ -5,11 +5,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from aosl.arrays import Bools, Floats, Ints, dot, norm, unit
+from aosl.arrays import Bools, Floats, Ints, dot, unit
 from aosl.conditions.base import Condition, Stretches, Tracks, fitted_met, settings
 from aosl.conditions.sites import Sites
 from aosl.model.targets import Station, Target
 from aosl.search.intervals import Intervals
+from aosl.sky.ellipsoid import along_axes, surface_km
 
 Directions: TypeAlias = Callable[[Tracks, Sites, Ints, Ints, Floats], tuple[Floats, Floats]]
 """Gives two vectors of any length, for pieces of the tracks, targets and times."""
@@ -43,11 +44,11 @@ def _zenith_and_sun(
     sky, body = tracks.sky, tracks.origin
     ground_km, up = sites.position_km[:, target], sites.up[:, target]
     if (area := ~sites.is_station[target]).any():
-        radii_km = np.array(sky.radii_km(body))[:, None]
+        radii_km = sky.radii_km(body)
         above_km = tracks.subpoint.at(piece[area], time_s[area])
         above_km = sky.rotate(above_km, time_s[area], tracks.frame, body)
-        ground_km[:, area] = above_km / norm(above_km / radii_km)
-        up[:, area] = above_km / radii_km**2
+        ground_km[:, area] = surface_km(radii_km, above_km)
+        up[:, area] = above_km / along_axes(radii_km, above_km) ** 2
     return up, sky.rotate(tracks.sun_km(time_s), time_s, tracks.frame, body) - ground_km
 
 

@@ -19,23 +19,13 @@ from aosl.conditions.skyline import Skylines
 from aosl.model.targets import Mask
 from aosl.search.crossings import RESOLUTION_S, where_met
 from aosl.search.curves import Curves
-from aosl.search.intervals import Intervals
+from aosl.search.intervals import Intervals, Sampled
 from aosl.sky.parallax import MEAN_RADIUS_KM
 from aosl.sky.refraction import Atmosphere, stellar_refraction_deg
 
 _SHORT_SWEEP_RAD = 0.05
 _FEW_SECTORS = 3
 _TOLERANCE_DEG = 1e-6  # On the last terms of the fit; over so short a sweep its error is far less.
-
-
-class _Looks(NamedTuple):
-    """Intervals with a `look` at each end."""
-
-    row: Ints
-    start_s: Floats
-    end_s: Floats
-    start: Floats
-    end: Floats
 
 
 class _Close(NamedTuple):
@@ -62,13 +52,14 @@ class AboveTerrain:
 
     def _sift(self, local: Curves, stretches: Stretches) -> tuple[Intervals, _Close]:
         """Return the times that are clearly above the skyline, and those close to it."""
-        row, start_s, end_s = stretches.intervals
-        looks = _Looks(
-            row, start_s, end_s, look(local.at(row, start_s)), look(local.at(row, end_s))
-        )
+
+        def look_at(row: Ints, time_s: Floats) -> Floats:
+            return look(local.at(row, time_s))
+
+        looks = Sampled.at_ends(look_at, stretches.intervals)
         above, close = [], []
         while True:
-            row, start_s, end_s, start, end = looks
+            row, start_s, end_s, _, _ = looks
             mask = self._skylines.mask_of[stretches.target[row]]
             (left_deg, right_deg), (low_deg, high_deg), range_km, sweep_rad = _box(local, looks)
             hidden_deg, clear_deg = self._skylines.bounds_deg(mask, left_deg, right_deg, range_km)
@@ -81,17 +72,10 @@ class AboveTerrain:
             short |= undecided & (end_s - start_s <= RESOLUTION_S)
             close.append(take_rows(_Close(row, start_s, end_s, left_deg, right_deg), short))
 
-            row, start_s, end_s, start, end = take_rows(looks, undecided & ~short)
-            if not len(row):
+            looks = take_rows(looks, undecided & ~short)
+            if not len(looks.row):
                 return join_rows(above), join_rows(close)
-            middle_s = (start_s + end_s) / 2
-            middle = look(local.at(row, middle_s))
-            looks = join_rows(
-                [
-                    _Looks(row, start_s, middle_s, start, middle),
-                    _Looks(row, middle_s, end_s, middle, end),
-                ]
-            )
+            looks = join_rows(looks.halves(look_at))
 
     def _by_sector(self, local: Curves, target: Ints, close: _Close) -> Intervals:
         mask = self._skylines.mask_of[target[close.row]]
@@ -130,7 +114,7 @@ class AboveTerrain:
         return fitted_met(clearance_deg, intervals, _TOLERANCE_DEG, degree=6).relabelled(close.row)
 
 
-def _box(local: Curves, looks: _Looks) -> tuple[Floats, Floats, Floats, Floats]:
+def _box(local: Curves, looks: Sampled) -> tuple[Floats, Floats, Floats, Floats]:
     """Bound the azimuths (2, n), elevations (2, n), range and turn in azimuth between two looks."""
     row, start_s, end_s, start, end = looks
     path_km = local.speed_bound[row] * (end_s - start_s)

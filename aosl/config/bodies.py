@@ -8,7 +8,7 @@ from aosl.config.node import Node, either, nearest
 from aosl.config.parsers import ANY_ANGLE, number, positive
 from aosl.inputs.text import quote
 from aosl.model.bodies import BUILT_IN_BODIES, FISCHER_1960, WGS84, CustomBody, Ellipsoid
-from aosl.sky.bodies import BODIES, Body, body_name, custom_body
+from aosl.sky.bodies import BODIES, Body, body_name, own_bodies
 
 _ELLIPSOIDS = {"WGS84": WGS84, "Fischer1960": FISCHER_1960}
 _ELLIPSOID_EXAMPLE = "{radius_km: 6378.137, flattening: 0.00335281}"
@@ -74,8 +74,7 @@ class Bodies:
     """All the bodies that a config may name."""
 
     def __init__(self, ellipsoid: Ellipsoid, custom: Sequence[CustomBody]) -> None:
-        earth = BODIES["earth"]._replace(radii_km=ellipsoid.radii_km)
-        self._bodies = BODIES | {"earth": earth} | {body.name: custom_body(body) for body in custom}
+        self._bodies = BODIES | own_bodies(ellipsoid, custom)
 
     def __getitem__(self, name: str) -> Body:
         return self._bodies[name]

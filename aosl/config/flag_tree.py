@@ -6,8 +6,8 @@ from aosl.config.keys import Nodes
 from aosl.config.node import Node
 from aosl.config.overrides import Overrides
 from aosl.errors import InputError, Place
-from aosl.inputs.numbers import unit_of
 from aosl.inputs.text import quote
+from aosl.inputs.units import unit_of
 
 _VISIBLE = {"sunlit": "true", "max_sun_elevation_deg": "-6"}
 

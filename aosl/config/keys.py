@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from aosl.config.node import Node, either, nearest
 from aosl.errors import InputError, Place
-from aosl.inputs.numbers import unit_of
 from aosl.inputs.text import quote
+from aosl.inputs.units import unit_of
 
 Nodes: TypeAlias = dict[str, Node]
 Parser: TypeAlias = Callable[[Node, str], Any]

@@ -11,10 +11,9 @@ from aosl.config.node import Node, either, nearest
 from aosl.errors import InputError
 from aosl.inputs.text import clean_name, quote
 from aosl.model.satellites import Satellite
+from aosl.readers.orbits.elements import BadRecord, catalogue_number
 
 T = TypeVar("T")
-
-_ALPHA_5_LETTERS = "abcdefghjklmnpqrstuvwxyz"
 
 
 def fold(text: str) -> str:
@@ -145,11 +144,10 @@ def _bracket_parts(name: str) -> list[str]:
 
 
 def _catalogue_number(text: str) -> int | None:
-    if re.fullmatch(r"[0-9]{1,12}", text):
-        return int(text)
-    if re.fullmatch(rf"[{_ALPHA_5_LETTERS}][0-9]{{4}}", text.lower()):
-        return (10 + _ALPHA_5_LETTERS.index(text[0].lower())) * 10_000 + int(text[1:])
-    return None
+    try:
+        return catalogue_number(text)
+    except BadRecord:
+        return None
 
 
 def _short_designator(text: str) -> str:

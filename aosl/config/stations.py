@@ -17,6 +17,7 @@ from aosl.inputs.text import quote
 from aosl.model.targets import Mask, Station, Weather
 from aosl.readers.targets.coordinates import ALTITUDE
 from aosl.sky.ellipsoid import fixed_to_geodetic
+from aosl.sky.refraction import is_monotonic, standard_weather
 
 _WEATHER_KEYS = ("pressure_hpa", "temperature_c", "humidity_percent")
 _LOWEST_LAND_M = -500.0
@@ -114,8 +115,6 @@ class StationBuilder:
                 return None
             cause = f"refraction is for the Earth's air, and this station is on {values['body']}"
             raise draft.nodes["refraction"].error(cause, "remove it")
-        from aosl.sky.refraction import standard_weather
-
         alt_m = values.get("alt_m", 0.0)
         weather = standard_weather(band, alt_m)._replace(**given)
         if (given or alt_m < _LOWEST_LAND_M) and not _is_monotonic(weather):
@@ -130,8 +129,6 @@ class StationBuilder:
 
 @cache
 def _is_monotonic(weather: Weather) -> bool:
-    from aosl.sky.refraction import is_monotonic
-
     return is_monotonic(weather)
 
 

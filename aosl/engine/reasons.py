@@ -5,12 +5,12 @@ import numpy as np
 from aosl.arrays import cross, norm, unit
 from aosl.engine.plan import Plan
 from aosl.engine.stats import Stats
-from aosl.model.targets import Station, Target
+from aosl.model.targets import Station
 from aosl.orbits.locate import states_km
+from aosl.sky.bodies import EARTH_GM_KM3_S2
 
 _MOST_LEGS = 2000
 _MOST_NAMED = 5
-_GM_KM3_S2 = 398600.4418
 _SPARE_RAD = 0.01  # For the drift of inclination and height over a span.
 
 
@@ -31,22 +31,13 @@ def why_empty(plan: Plan, stats: Stats) -> list[str]:
     if len(beyond) > _MOST_NAMED:
         reasons.append(f"The same holds for {len(beyond) - _MOST_NAMED} more targets.")
     if len(beyond) < len(targets):
-        lit = any(map(_has_lighting, targets))
+        lit = any(target.depends_on_sun for target in targets)
         reasons.append(
             "No pass in this span meets the lighting conditions; try a longer span."
             if lit
             else "No satellite meets a target's limits in this span; try a longer one."
         )
     return reasons
-
-
-def _has_lighting(target: Target) -> bool:
-    limits = (
-        target.min_sun_elevation_deg,
-        target.max_sun_elevation_deg,
-        target.min_sun_separation_deg,
-    )
-    return any(limit is not None for limit in (target.sunlit, *limits))
 
 
 def _out_of_reach(plan: Plan) -> list[int]:
@@ -58,10 +49,10 @@ def _out_of_reach(plan: Plan) -> list[int]:
     time_s = np.array([(leg.start_s, leg.end_s) for leg in legs]).ravel()
     position_km, velocity_km_s = states_km(plan.scene.sky, legs, leg, time_s, "earth", "earth")
     momentum = cross(position_km, velocity_km_s)
-    e = norm(cross(velocity_km_s, momentum) / _GM_KM3_S2 - unit(position_km))
+    e = norm(cross(velocity_km_s, momentum) / EARTH_GM_KM3_S2 - unit(position_km))
     if (e >= 1).any():
         return []
-    latus_km = norm(momentum) ** 2 / _GM_KM3_S2
+    latus_km = norm(momentum) ** 2 / EARTH_GM_KM3_S2
     highest_lat_rad = np.arccos(np.minimum(np.abs(unit(momentum)[2]), 1))[:, None]
 
     beyond = []

@@ -10,7 +10,7 @@ from aosl.errors import InputError
 from aosl.geometry.region import OutlineError, Region, axes_about
 from aosl.model.bodies import Ellipsoid
 from aosl.model.targets import Area, Circle, Polygon, Volume
-from aosl.sky.ellipsoid import geodetic_to_fixed_km
+from aosl.sky.ellipsoid import geodetic_to_fixed_km, surface_km
 from aosl.sky.frames import M50_TO_GCRF
 
 
@@ -83,7 +83,7 @@ class _Surface(NamedTuple):
     def beneath_km(self, directions: Floats) -> Floats:
         if self.area.frame != "earth":
             return directions * self.ellipsoid.radius_km
-        return directions / norm(directions / np.array(self.ellipsoid.radii_km)[:, None])
+        return surface_km(self.ellipsoid.radii_km, directions)
 
 
 def _cap(circle: Circle, surface: _Surface) -> Cap:

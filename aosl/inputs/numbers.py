@@ -6,9 +6,7 @@ import unicodedata
 
 from aosl.errors import InputError, Place
 from aosl.inputs.text import quote
-from aosl.inputs.units import conversion, unit_name, unit_of
-
-__all__ = ["parse_bool", "parse_integer", "parse_number", "plain_characters", "unit_of"]
+from aosl.inputs.units import conversion, unit_name
 
 _NUMBER = r"(?i)([+-]?) ?([.,]?\d(?:[\d.,'_]| (?=\d{3}\b))*)(?:[ed]([+-]?\d{1,4}))? *(.*)"
 _LOOKALIKES = str.maketrans("\u2212\u2013\u2012\u2010\u2019\u2018\u2032\u00b4\u201d\u201c\u2033º˚",

@@ -56,6 +56,11 @@ class Target:
         """The report's `target_kind`."""
         raise NotImplementedError
 
+    @property
+    def depends_on_sun(self) -> bool:
+        limits = self.min_sun_elevation_deg, self.max_sun_elevation_deg, self.min_sun_separation_deg
+        return any(limit is not None for limit in (self.sunlit, *limits))
+
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Station(Target):

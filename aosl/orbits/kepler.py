@@ -7,7 +7,7 @@ import numpy as np
 from aosl.arrays import Floats
 from aosl.model.satellites import KeplerianElements
 from aosl.orbits.leg import FormulaLeg, quarter_turn_s
-from aosl.sky.frames import transform, turn
+from aosl.sky.frames import transform, turn, turned_axes
 from aosl.sky.planets import tdb_since_j2000
 from aosl.sky.sky import Sky
 
@@ -28,11 +28,11 @@ class KeplerLeg(FormulaLeg):
         self._mean_anomaly_rad = _mean_anomaly_rad(math.radians(elements.true_anomaly_deg), self._e)
 
         ra_rad, dec_rad, _ = body.rotation.angles_rad(*tdb_since_j2000(np.array([self.epoch_s])))
-        to_equator = _turned(np.eye(3), (2, np.pi / 2 + ra_rad[0]), (0, np.pi / 2 - dec_rad[0]))
+        to_equator = turned_axes((2, np.pi / 2 + ra_rad[0]), (0, np.pi / 2 - dec_rad[0]))
         node_rad, tilt_rad, argp_rad = np.radians(
             [elements.raan_deg, elements.i_deg, elements.argp_deg]
         )
-        to_plane = _turned(np.eye(3), (2, node_rad), (0, tilt_rad), (2, argp_rad))
+        to_plane = turned_axes((2, node_rad), (0, tilt_rad), (2, argp_rad))
         self._plane_to_equator, self._equator_to_gcrf = to_equator @ to_plane.T, to_equator.T
 
         j2 = body.j2 if elements.model == "j2" and self._e < 1 else 0.0
@@ -66,12 +66,6 @@ class KeplerLeg(FormulaLeg):
         state[0] = side * (cos - e), -sin * rate_rad_s
         state[1] = minor * sin, minor * cos * rate_rad_s
         return self._a_km * state
-
-
-def _turned(vectors: Floats, *turns: tuple[int, float]) -> Floats:
-    for axis, angle_rad in turns:
-        vectors = turn(vectors, axis, angle_rad)
-    return vectors
 
 
 def _drifted(state: Floats, rate_rad_s: float, since_s: Floats) -> Floats:

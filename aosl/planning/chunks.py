@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from aosl.arrays import Bools, Columns, Floats, Ints
+from aosl.timescales import to_ms
 
 
 def row_count(chunk: Columns) -> int:
@@ -47,4 +48,4 @@ def pages(chunks: Iterable[Columns], size: int) -> Iterator[Columns]:
 
 def elapsed_ms(time_s: Floats, since_s: float) -> Ints:
     """Return whole milliseconds, between the two times as a report prints them."""
-    return np.rint(time_s * 1000).astype(np.int64) - round(since_s * 1000)
+    return to_ms(time_s) - round(since_s * 1000)

@@ -71,8 +71,7 @@ def summarize(request: Request, chunks: Iterable[Columns]) -> Iterator[Columns]:
         pairs.add(target * len(satellites) + chunk["satellite"], *edges_ms)
         targets.add(target, *edges_ms)
 
-    keys = [(satellite.name, satellite.norad_id or 0) for satellite in satellites]
-    by_name = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    by_name = np.argsort(request.ranks()[0])
     selected = by_name[[satellites[index].selected for index in by_name]]
     for index, seen in enumerate(request.targets):
         seen_by = by_name[np.isin(by_name, seen.sources)] if isinstance(seen, Link) else selected

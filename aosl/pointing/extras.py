@@ -12,7 +12,7 @@ from aosl.pointing.blockage import blocks, shading_bodies
 from aosl.pointing.observers import Observers
 from aosl.pointing.whereabouts import Serving, serving
 from aosl.scene import Scene
-from aosl.sky.ellipsoid import fixed_to_geodetic, geodetic_to_fixed_km, local_axes
+from aosl.sky.ellipsoid import fixed_to_geodetic, geodetic_to_fixed_km, local_axes, surface_km
 from aosl.sky.planets import has_ephemeris
 from aosl.timescales import DAY_S
 
@@ -110,7 +110,7 @@ def _beneath(scene: Scene, rows: Serving, subpoint: str) -> tuple[Floats, Floats
     radii_km = scene.sky.radii_km("earth")
     position_km, _ = rows.states(scene.sky, "earth", "earth")
     if subpoint == "geocentric":
-        position_km = position_km / norm(position_km / np.array(radii_km)[:, None])
+        position_km = surface_km(radii_km, position_km)
     lat_rad, lon_rad, _ = fixed_to_geodetic(radii_km, position_km)
     site_km = geodetic_to_fixed_km(radii_km, lat_rad, lon_rad, 0.0)
     return site_km, np.array(local_axes(lat_rad, lon_rad))

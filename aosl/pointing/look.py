@@ -15,27 +15,19 @@ from aosl.pointing.observers import Observers, View
 from aosl.pointing.whereabouts import groups, serving
 from aosl.scene import Scene
 from aosl.sky.ellipsoid import fixed_to_geodetic
-from aosl.sky.horizon import mask_elevation_deg
+from aosl.sky.horizon import horizon_deg
 from aosl.sky.refraction import Atmosphere, apparent_elevation_deg, atmosphere
 
 _NUDGE_S = 1e-3
 
 
-def look(
-    scene: Scene, satellite: int, target: int, time_s: Floats, fields: Collection[str]
-) -> Columns:
-    """Return fields of one pair at any times: NaN where there are no orbit data.
-
-    `has_access` and `azimuth_unwrapped_deg` belong to a pass, so only `track` has them.
-    """
-    pair = np.full(len(time_s), satellite), np.full(len(time_s), target)
-    return look_at_rows(Observers(scene), *pair, time_s, fields)[0]
-
-
 def look_at_rows(
     observers: Observers, satellite: Ints, target: Ints, time_s: Floats, fields: Collection[str]
 ) -> tuple[Columns, Bools]:
-    """Return the fields, and which rows have orbit data."""
+    """Return the fields, and which rows have orbit data; the others are NaN.
+
+    `has_access` and `azimuth_unwrapped_deg` belong to a pass, so only `track` has them.
+    """
     given: Columns = {"time": time_s, "satellite": satellite, "target": target}
     columns: Columns = {
         name: np.full(len(time_s), None if name == "obstructed_by" else np.nan)
@@ -86,17 +78,11 @@ class _Readings:
 
     @cached_property
     def mask_deg(self) -> Floats:
-        """The horizon in force: the mask or the minimum elevation, whichever is higher."""
-        horizon_deg = np.full(len(self.view.rows), np.nan)
+        mask_deg = np.full(len(self.view.rows), np.nan)
         for target, rows in self._targets:
             if isinstance(target, Station):
-                if target.mask is not None:
-                    horizon_deg[rows] = mask_elevation_deg(
-                        target.mask, self.sight.azimuth_deg[rows]
-                    )
-                if target.min_elevation_deg is not None:
-                    horizon_deg[rows] = np.fmax(horizon_deg[rows], target.min_elevation_deg)
-        return horizon_deg
+                mask_deg[rows] = horizon_deg(target, self.sight.azimuth_deg[rows])
+        return mask_deg
 
     def shift_hz(self, *, uplink: bool) -> Floats:
         """Return what to add to a carrier: the receiver follows Doppler, the sender undoes it."""

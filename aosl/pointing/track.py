@@ -13,6 +13,7 @@ from aosl.pointing.observers import Observers
 from aosl.pointing.passes import NEVER_MS, Passes, Samples
 from aosl.pointing.unwrap import unwrapped_deg
 from aosl.scene import Scene
+from aosl.timescales import to_ms
 
 _SLAB_ROWS = 32768
 
@@ -36,7 +37,7 @@ def track_samples(
         for chunk in windows:
             if len(chunk["aos"]):
                 tracker.add_windows(chunk)
-                yield from tracker.slabs(before_ms=int(_ms(chunk["aos"]).max()))
+                yield from tracker.slabs(before_ms=int(to_ms(chunk["aos"]).max()))
     yield from tracker.slabs(NEVER_MS)
     yield tracker.empty_slab()
 
@@ -59,7 +60,7 @@ class _Tracker:
             )
         self._observers, self._fields = Observers(scene), fields
         self._whole_span, self._max_rows, self._rows = whole_span, max_rows, 0
-        self._start_ms, end_ms = _ms(np.array([request.start_s, request.end_s])).tolist()
+        self._start_ms, end_ms = to_ms(np.array([request.start_s, request.end_s])).tolist()
         self._step_ms = min(max(round(step_s * 1000), 1), end_ms - self._start_ms + 1)
         self._satellite_rank, self._target_rank = request.ranks()
         self._passes = self._windows = Passes(self._step_ms)
@@ -74,11 +75,11 @@ class _Tracker:
             self._passes.add(satellite, np.repeat(targets, list(map(len, satellites))), *ends_ms)
 
     def add_windows(self, chunk: Columns) -> None:
-        aos_ms, los_ms = _ms(chunk["aos"]), _ms(chunk["los"])
+        aos_ms, los_ms = to_ms(chunk["aos"]), to_ms(chunk["los"])
         first_ms = aos_ms + (self._start_ms - aos_ms) % self._step_ms
         keep = self._pointable[chunk["target"]]
         if not self._whole_span:
-            first_ms = np.where(first_ms > los_ms, _ms(peak_or_middle_s(chunk)), first_ms)
+            first_ms = np.where(first_ms > los_ms, to_ms(peak_or_middle_s(chunk)), first_ms)
             self._count_rows(int(((los_ms - first_ms) // self._step_ms + 1)[keep].sum()))
         self._windows.add(
             *(c[keep] for c in (chunk["satellite"], chunk["target"], first_ms, los_ms))
@@ -140,10 +141,6 @@ class _Tracker:
         return unwrapped_deg(
             azimuth_at, samples.owner, columns["time"], columns["azimuth_deg"], self._passes.memory
         )
-
-
-def _ms(time_s: Floats) -> Ints:
-    return np.rint(time_s * 1000).astype(np.int64)
 
 
 def _pairs(scene: Scene) -> tuple[list[Ints], list[int]]:

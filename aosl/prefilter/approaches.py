@@ -8,6 +8,7 @@ import numpy as np
 from aosl.arrays import Floats, Ints, join_rows, take_rows
 from aosl.prefilter.conics import Conics, Kepler, osculate
 from aosl.prefilter.outer_cones import OuterCones
+from aosl.sky.frames import turn
 
 
 class Approaches(NamedTuple):
@@ -40,7 +41,7 @@ def approaches(
     """
     turn_rad = spin_rad_s * (end_s - start_s) / 2
     start_km, middle_km, end_km = position_km
-    frozen_km = np.array([_turned(start_km, -turn_rad), middle_km, _turned(end_km, turn_rad)])
+    frozen_km = np.array([turn(start_km, 2, turn_rad), middle_km, turn(end_km, 2, -turn_rad)])
     conics, kepler = osculate(start_s, end_s, frozen_km, velocity_km_s)
 
     trusted = np.flatnonzero(conics.trusted)
@@ -53,12 +54,6 @@ def approaches(
     )
     untrusted = np.flatnonzero(~conics.trusted)
     return join_rows([solved, Approaches.whole(untrusted, len(cones.fixed_rad), start_s, end_s)])
-
-
-def _turned(vectors: Floats, angle_rad: Floats) -> Floats:
-    x, y, z = vectors
-    cos, sin = np.cos(angle_rad), np.sin(angle_rad)
-    return np.array([cos * x - sin * y, sin * x + cos * y, z])
 
 
 def _solve(

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from aosl.arrays import Bools, Floats, cross, dot, norm, unit
+from aosl.sky.bodies import EARTH_GM_KM3_S2
 
-_GM_KM3_S2 = 398600.4418
-_OBLATENESS_KM5_S2 = 3 * 1.0827e-3 * _GM_KM3_S2 * 6378.137**2  # Over r⁴: J2's greatest pull.
+# Over r⁴, this is the greatest pull of J2, rounded up.
+_OBLATENESS_KM5_S2 = 3 * 1.0827e-3 * EARTH_GM_KM3_S2 * 6378.137**2
 _LEAST_STRAY = 2e-4  # Of the radius; covers polar motion and all that is smaller.
 
 # Beyond these the two-body picture is not trusted, and the whole arc is searched.
@@ -69,16 +70,16 @@ def osculate(
     # An untrusted arc may be hyperbolic or worse: its NaNs fail the final comparisons.
     with np.errstate(all="ignore"):
         momentum_km2_s = norm(momentum)
-        latus_km = momentum_km2_s**2 / _GM_KM3_S2
+        latus_km = momentum_km2_s**2 / EARTH_GM_KM3_S2
         e_cos = latus_km / norm(middle_km) - 1
-        e_sin = dot(outward, velocity_km_s) * momentum_km2_s / _GM_KM3_S2
+        e_sin = dot(outward, velocity_km_s) * momentum_km2_s / EARTH_GM_KM3_S2
         e, anomaly_rad = np.sqrt(e_cos**2 + e_sin**2), np.arctan2(e_sin, e_cos)
         kepler = Kepler(
             (start_s + end_s) / 2,
             e,
             anomaly_rad,
             _mean_anomaly_rad(e, anomaly_rad, e_cos, e_sin),
-            np.sqrt(_GM_KM3_S2 * ((1 - e * e) / latus_km) ** 3),
+            np.sqrt(EARTH_GM_KM3_S2 * ((1 - e * e) / latus_km) ** 3),
         )
 
         ends_km = position_km[::2].transpose(1, 0, 2)

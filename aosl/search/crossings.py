@@ -11,7 +11,7 @@ import numpy as np
 
 from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
 from aosl.search.curves import Curves
-from aosl.search.intervals import Instants, Intervals
+from aosl.search.intervals import Instants, Intervals, Sampled
 
 RESOLUTION_S = 0.005
 """Halving stops here, so no window or gap of twice this length can lie between two samples."""
@@ -43,19 +43,9 @@ class PolynomialMargin(NamedTuple):
         return self.curves.acceleration_bound[row]
 
 
-class _Sampled(NamedTuple):
-    """Intervals with the margin's samples at both ends."""
-
-    row: Ints
-    start_s: Floats
-    end_s: Floats
-    start: Floats
-    end: Floats
-
-
 def where_met(margin: Margin, intervals: Intervals) -> Intervals:
     """Return the parts of the intervals in which the margin is at least zero."""
-    whole = _sample_ends(margin, intervals)
+    whole = Sampled.at_ends(margin.sample, intervals)
     brackets = _isolate(margin, whole, RESOLUTION_S)
     zeros, rising = _refine(margin, brackets), brackets.start[0] < 0
     return Intervals.between(
@@ -72,16 +62,11 @@ def crossings(
     within_s: float = RESOLUTION_S,
 ) -> Instants:
     """Return the zeros at which the margin changes sign, save pairs closer than `within_s`."""
-    brackets = _isolate(margin, _sample_ends(margin, intervals), within_s)
+    brackets = _isolate(margin, Sampled.at_ends(margin.sample, intervals), within_s)
     return _refine(margin, take_rows(brackets, brackets.end[0] < 0) if falling_only else brackets)
 
 
-def _sample_ends(margin: Margin, intervals: Intervals) -> _Sampled:
-    row, start_s, end_s = intervals
-    return _Sampled(row, start_s, end_s, margin.sample(row, start_s), margin.sample(row, end_s))
-
-
-def _isolate(margin: Margin, whole: _Sampled, resolution_s: float) -> _Sampled:
+def _isolate(margin: Margin, whole: Sampled, resolution_s: float) -> Sampled:
     """Return intervals that each hold one change of sign, and between them all of them."""
     brackets, stack = [], [whole]
     while stack:
@@ -90,18 +75,12 @@ def _isolate(margin: Margin, whole: _Sampled, resolution_s: float) -> _Sampled:
         brackets.append(take_rows(sampled, changes & settled))
         if settled.all():
             continue
-        row, start_s, end_s, start, end = take_rows(sampled, ~settled)
-        middle_s = (start_s + end_s) / 2
-        middle = margin.sample(row, middle_s)
-        halves = [
-            _Sampled(row, start_s, middle_s, start, middle),
-            _Sampled(row, middle_s, end_s, middle, end),
-        ]
-        stack += halves if len(row) > _MOST_OPEN else [join_rows(halves)]
+        halves = take_rows(sampled, ~settled).halves(margin.sample)
+        stack += halves if len(halves[0].row) > _MOST_OPEN else [join_rows(halves)]
     return join_rows(brackets)
 
 
-def _judge(margin: Margin, sampled: _Sampled, resolution_s: float) -> tuple[Bools, Bools]:
+def _judge(margin: Margin, sampled: Sampled, resolution_s: float) -> tuple[Bools, Bools]:
     """Return where the sign differs between the ends, and where the ends tell the whole story."""
     row, start_s, end_s, start, end = sampled
     width_s = end_s - start_s
@@ -127,7 +106,7 @@ class _Newton(NamedTuple):
     curvature: Floats
 
 
-def _refine(margin: Margin, brackets: _Sampled) -> Instants:
+def _refine(margin: Margin, brackets: Sampled) -> Instants:
     """Return each bracket's zero, by Newton's method, bisecting when it leaves the bracket."""
     row, start_s, end_s, start, end = brackets
     starts_met = start[0] >= 0
@@ -159,7 +138,7 @@ def _refine(margin: Margin, brackets: _Sampled) -> Instants:
     return Instants(row, zero_s)
 
 
-def _first_guess_s(brackets: _Sampled) -> Floats:
+def _first_guess_s(brackets: Sampled) -> Floats:
     """Return the zero of the cubic that matches the values and rates at both ends."""
     _, start_s, end_s, start, end = brackets
     width_s = end_s - start_s

@@ -64,3 +64,27 @@ class Intervals(NamedTuple):
             join_rows([self.starts, changes]), join_rows([changes, self.ends])
         )
         return take_rows(parts, holds(parts.row, (parts.start_s + parts.end_s) / 2)).united()
+
+
+class Sampled(NamedTuple):
+    """Intervals with a function's values, (k, n), at both ends."""
+
+    row: Ints
+    start_s: Floats
+    end_s: Floats
+    start: Floats
+    end: Floats
+
+    @classmethod
+    def at_ends(cls, sample: Callable[[Ints, Floats], Floats], intervals: Intervals) -> "Sampled":
+        row, start_s, end_s = intervals
+        return cls(row, start_s, end_s, sample(row, start_s), sample(row, end_s))
+
+    def halves(self, sample: Callable[[Ints, Floats], Floats]) -> list["Sampled"]:
+        """Return the first halves, and the second."""
+        middle_s = (self.start_s + self.end_s) / 2
+        middle = sample(self.row, middle_s)
+        return [
+            self._replace(end_s=middle_s, end=middle),
+            self._replace(start_s=middle_s, start=middle),
+        ]

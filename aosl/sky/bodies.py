@@ -4,17 +4,19 @@ Radii and rotation are those of the IAU working group's 2015 report, and of its 
 Moon, whose frame is then the mean-Earth one of lunar maps to about 150 m.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from aosl.arrays import Floats
-from aosl.model.bodies import WGS84, CustomBody
+from aosl.model.bodies import WGS84, CustomBody, Ellipsoid
 from aosl.sky.ellipsoid import Radii
 from aosl.sky.frames import turn
 from aosl.timescales import DAY_S
 
 CENTURY_DAYS = 36525.0
+EARTH_GM_KM3_S2 = 398600.4418
 EARTH_SPIN_RAD_S = 7.292115146706979e-5
 EARTH_MOON_BARYCENTER = "earth-moon barycenter"
 SOLAR_SYSTEM_BARYCENTER = "solar system barycenter"
@@ -133,7 +135,7 @@ BODIES = {
     "venus": Body((6051.8, 6051.8, 6051.8), 324858.592, 4.458e-6,
                   Rotation(272.76, 0, 67.16, 0, 160.20, -1.4813688)),
     # Only design orbits use this pole. The Earth's true orientation is in `earth_rotation`.
-    "earth": Body(WGS84.radii_km, 398600.4418, 1.08262668e-3,
+    "earth": Body(WGS84.radii_km, EARTH_GM_KM3_S2, 1.08262668e-3,
                   Rotation(0, 0, 90, 0, 190.147, 360.9856235)),
     "moon": Body((1737.4, 1737.4, 1737.4), 4902.800066, 2.0335e-4,
                  Rotation(269.9949, 0.0031, 66.5392, 0.0130, 38.3213, 13.17635815, _MOON_WOBBLES,
@@ -178,7 +180,13 @@ def body_name(text: str) -> str:
     return lowered if lowered.startswith("-") else _ALIASES.get(" ".join(words.split()), lowered)
 
 
-def custom_body(body: CustomBody) -> Body:
+def own_bodies(earth: Ellipsoid, custom: Iterable[CustomBody]) -> dict[str, Body]:
+    """Return what a request adds to `BODIES`, or changes in it."""
+    bodies = {body.name: _custom_body(body) for body in custom}
+    return bodies | {"earth": BODIES["earth"]._replace(radii_km=earth.radii_km)}
+
+
+def _custom_body(body: CustomBody) -> Body:
     rotation = Rotation(
         body.pole_ra_deg, 0, body.pole_dec_deg, 0, body.prime_meridian_deg, body.spin_deg_day
     )

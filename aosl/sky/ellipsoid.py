@@ -43,6 +43,11 @@ def fixed_to_geodetic(radii_km: Radii, position_km: Floats) -> tuple[Floats, Flo
     return np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x), t * norm(normal)
 
 
+def surface_km(radii_km: Radii, directions: Floats) -> Floats:
+    """Return where rays from the centre, (3, ...) of any length, pierce the surface."""
+    return directions / norm(directions / along_axes(radii_km, directions))
+
+
 def local_axes(lat_rad: Floats | float, lon_rad: Floats | float) -> tuple[Floats, Floats, Floats]:
     """Return the unit vectors east, north and up, each (3, ...), on body-fixed axes."""
     lat_rad, lon_rad = np.broadcast_arrays(lat_rad, lon_rad)

@@ -27,11 +27,16 @@ def transform(matrix: Floats, vectors: Floats) -> Floats:
     return np.array([row[0] * x + row[1] * y + row[2] * z for row in matrix])
 
 
-def _turns(*axes_and_arcsec: tuple[int, float]) -> Floats:
+def turned_axes(*axes_and_angles_rad: tuple[int, float]) -> Floats:
+    """Return the matrix of several turns, one after the other."""
     matrix = np.eye(3)
-    for axis, arcsec in axes_and_arcsec:
-        matrix = turn(matrix, axis, arcsec * ARCSEC_RAD)
+    for axis, angle_rad in axes_and_angles_rad:
+        matrix = turn(matrix, axis, angle_rad)
     return matrix
+
+
+def _turns(*axes_and_arcsec: tuple[int, float]) -> Floats:
+    return turned_axes(*((axis, arcsec * ARCSEC_RAD) for axis, arcsec in axes_and_arcsec))
 
 
 EME2000_TO_GCRF = _turns((2, -0.0146), (1, -0.0166171), (0, 0.0068192)).T

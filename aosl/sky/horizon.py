@@ -1,9 +1,17 @@
-"""The height of a terrain mask in a given direction."""
+"""The height of a station's horizon in a given direction."""
 
 import numpy as np
 
 from aosl.arrays import Floats
-from aosl.model.targets import Mask
+from aosl.model.targets import Mask, Station
+
+
+def horizon_deg(station: Station, azimuth_deg: Floats) -> Floats:
+    """Return the horizon in force: the mask or the minimum elevation, whichever is higher."""
+    least_deg = -90.0 if station.min_elevation_deg is None else station.min_elevation_deg
+    if station.mask is None:
+        return np.full(azimuth_deg.shape, float(least_deg))
+    return np.maximum(mask_elevation_deg(station.mask, azimuth_deg), least_deg)
 
 
 def mask_elevation_deg(mask: Mask, azimuth_deg: Floats) -> Floats:

@@ -9,7 +9,7 @@ from aosl.arrays import Floats, cross
 from aosl.errors import InputError, Notice
 from aosl.model.request import Request
 from aosl.sky import planets
-from aosl.sky.bodies import BODIES, EARTH_SPIN_RAD_S, Body, custom_body
+from aosl.sky.bodies import BODIES, EARTH_SPIN_RAD_S, Body, own_bodies
 from aosl.sky.earth_rotation import EarthRotation
 from aosl.sky.ellipsoid import Radii
 from aosl.sky.frames import turn
@@ -29,8 +29,7 @@ class Sky:
 
     def __init__(self, request: Request, notices: list[Notice]) -> None:
         self.start_s, self.end_s = request.start_s, request.end_s
-        self._own_bodies = {body.name: custom_body(body) for body in request.bodies}
-        self._own_bodies["earth"] = BODIES["earth"]._replace(radii_km=request.ellipsoid.radii_km)
+        self._own_bodies = own_bodies(request.ellipsoid, request.bodies)
         first_day = math.floor(self.start_s / DAY_S) - _SPARE_DAYS
         last_day = math.ceil(self.end_s / DAY_S) + _SPARE_DAYS
         self._earth = EarthRotation(

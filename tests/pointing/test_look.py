@@ -5,7 +5,7 @@ from skyfield.api import EarthSatellite, load, wgs84
 from aosl.model.satellites import NaturalBody
 from aosl.model.targets import Link, Mask, Weather
 from aosl.orbits.delayed import LIGHT_KM_S
-from aosl.pointing.look import ground_track_deg, look
+from aosl.pointing.look import ground_track_deg
 from aosl.reports.fields import SAMPLES, needed_fields
 from aosl.sky.ellipsoid import geodetic_to_fixed_km
 from aosl.sky.refraction import apparent_elevation_deg, atmosphere
@@ -16,6 +16,7 @@ from tests.sky.scenes import (
     at,
     design,
     elements,
+    look,
     scene_of,
     spice_time_s,
     station,

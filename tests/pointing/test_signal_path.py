@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 
 from aosl.orbits.delayed import LIGHT_KM_S
-from aosl.pointing.look import look
 from aosl.sky.ellipsoid import local_axes
-from tests.sky.scenes import scene_of, station, table
+from tests.sky.scenes import look, scene_of, station, table
 
 SATELLITE_S = 0.0  # Its state is given for this time, where the time axis resolves the finest.
 FIELDS = [

@@ -4,10 +4,9 @@ import pytest
 from aosl.errors import InputError
 from aosl.model.targets import Circle, Link
 from aosl.pointing import track
-from aosl.pointing.look import look
 from aosl.pointing.track import track_samples
 from aosl.timescales import DAY_S
-from tests.sky.scenes import HERE, at, design, elements, scene_of, station, table
+from tests.sky.scenes import HERE, at, design, elements, look, scene_of, station, table
 
 START_S = at("2020-09-19T00:00")
 AREA = Circle(name="Area", place=HERE, lat_deg=0, lon_deg=0, radius_km=500)

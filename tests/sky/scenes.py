@@ -9,6 +9,8 @@ from aosl.errors import Place
 from aosl.model.request import Request
 from aosl.model.satellites import KeplerianElements, Satellite, StateTable
 from aosl.model.targets import Station
+from aosl.pointing.look import look_at_rows
+from aosl.pointing.observers import Observers
 from aosl.readers.orbits.tle import read_tle_lines
 from aosl.scene import build_scene
 from aosl.sky.sky import Sky
@@ -79,3 +81,8 @@ def roughness(function, start_s, end_s):
     x, values = (time_s - start_s) / (end_s - start_s) * 2 - 1, function(time_s)
     fitted = np.polynomial.chebyshev.chebval(x, np.polynomial.chebyshev.chebfit(x, values.T, 16))
     return worst(fitted, values) / np.linalg.norm(values, axis=0).max()
+
+
+def look(scene, satellite, target, time_s, fields):
+    pair = np.full(len(time_s), satellite), np.full(len(time_s), target)
+    return look_at_rows(Observers(scene), *pair, time_s, fields)[0]

@@ -17,6 +17,7 @@ from aosl.arrays import Floats, norm
 from aosl.errors import InputError, Place, import_extra
 from aosl.inputs.source import Source
 from aosl.model.satellites import OrbitRecord, Satellite, StateTable, TableFrame
+from aosl.orbits.delayed import LIGHT_KM_S
 from aosl.readers.orbits.sampling import sample_runs
 from aosl.readers.orbits.spk_directory import Segment, damaged, read_segments
 from aosl.sky.bodies import body_name
@@ -25,7 +26,6 @@ from aosl.timescales import DAY_S, TT_MINUS_TAI_S, tdb_minus_tt_s
 _EARTH = 399
 _ITRF93 = 13000
 _INERTIAL_FRAMES = range(1, 22)
-_LIGHT_KM_S = 299792.458
 _FARTHEST_CENTER_KM = 8e9
 _MARGIN_S = 3600.0
 _ET_AT_ORIGIN_S = TT_MINUS_TAI_S - DAY_S / 2
@@ -155,7 +155,7 @@ def _sampled(whole: _Unsampled, start_s: float, end_s: float) -> list[StateTable
     farthest_km = norm(whole.position_km).max()
     if whole.center not in ("earth", "moon"):
         farthest_km += _FARTHEST_CENTER_KM
-    margin_s = _MARGIN_S + 2 * farthest_km / _LIGHT_KM_S
+    margin_s = _MARGIN_S + 2 * farthest_km / LIGHT_KM_S
     from_s = max(whole.usable_start_s, start_s - margin_s)
     to_s = min(whole.usable_end_s, end_s + margin_s)
     if from_s >= to_s:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from aosl.errors import InputError, Notice, Place
 from aosl.inputs.headers import Heading, Vocabulary, is_understood
-from aosl.inputs.numbers import unit_of
+from aosl.inputs.units import unit_of
 from aosl.readers.targets.coordinates import map_outline
 from aosl.readers.targets.records import (
     CARTESIAN,

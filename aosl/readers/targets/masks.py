@@ -12,6 +12,7 @@ from aosl.inputs.table import find_table, is_workbook
 from aosl.inputs.text import decode, quote
 from aosl.model.targets import Mask
 from aosl.readers.targets.coordinates import Range
+from aosl.sky.horizon import wrap_azimuth_deg
 
 _AZIMUTH = Range(-180, 360, "give degrees clockwise from north")
 _ELEVATION = Range(-90, 90, "give degrees above the horizontal, after the azimuth")
@@ -55,7 +56,7 @@ def make_mask(entries: Sequence[MaskEntry], place: Place) -> Mask:
     height_deg = np.array(
         [_ELEVATION.parse(e.elevation, "elevation_deg", e.place) for e in entries]
     )
-    bearing_deg = azimuth_deg % 360 % 360  # The first turns -1e-20 into 360.
+    bearing_deg = wrap_azimuth_deg(azimuth_deg)
     # A cliff's sides are in the order of writing, which may run anticlockwise; 360 is before 0.
     written = np.arange(len(entries)) * (-1 if (np.diff(azimuth_deg) <= 0).all() else 1)
     order = np.lexsort((written, -azimuth_deg, bearing_deg))

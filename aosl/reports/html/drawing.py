@@ -10,9 +10,10 @@ from aosl.engine.plan import Plan
 from aosl.model.targets import Station
 from aosl.pointing.look import ground_track_deg, look_at_rows
 from aosl.pointing.observers import Observers
+from aosl.pointing.whereabouts import groups
 from aosl.printable import printable
 from aosl.scene import Scene
-from aosl.sky.horizon import mask_elevation_deg
+from aosl.sky.horizon import horizon_deg
 
 LONGEST_TRACK_S = 86400.0
 _STEP_S = 90.0
@@ -59,8 +60,7 @@ def tracks(scene: Scene, windows: Columns) -> tuple[list[list[int]], list[list[i
     angles = ("elevation_deg", "azimuth_deg")
     sky, _ = look_at_rows(Observers(scene), satellite, target, time_s, angles)
     ground_deg = np.empty((2, len(time_s)))
-    for index in np.unique(satellite).tolist():
-        rows = np.flatnonzero(satellite == index)
+    for index, rows in groups(satellite):
         ground_deg[:, rows] = ground_track_deg(scene, index, time_s[rows])
     return _lines(np.array([sky[name] for name in angles]), counts), _lines(ground_deg, counts)
 
@@ -72,11 +72,7 @@ def _lines(lat_lon_deg: Floats, counts: Ints) -> list[list[int]]:
 def _horizon(station: Station) -> list[int]:
     """Return the horizon in force, with a point on either side of each corner of the mask."""
     azimuth_deg = np.arange(0.0, 361, 2)
-    elevation_deg = np.full(len(azimuth_deg), -90.0)
     if station.mask is not None:
         corners_deg = station.mask.azimuth_deg
         azimuth_deg = np.unique(np.concatenate([azimuth_deg, corners_deg, corners_deg - 1e-6]))
-        elevation_deg = mask_elevation_deg(station.mask, azimuth_deg)
-    if station.min_elevation_deg is not None:
-        elevation_deg = np.maximum(elevation_deg, station.min_elevation_deg)
-    return line(elevation_deg, azimuth_deg)
+    return line(horizon_deg(station, azimuth_deg), azimuth_deg)
