@@ -71,8 +71,7 @@ def fresh_day(catalogue: list[Lines]) -> datetime:
 
 
 def draw_evenly(items: list, count: int) -> list:
-    count = min(count, len(items))
-    return [items[index * len(items) // count] for index in range(count)]
+    return items[:: max(len(items) // count, 1)][:count]
 
 
 def is_low(lines: Lines) -> bool:
