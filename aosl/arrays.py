@@ -61,13 +61,20 @@ def angle_between_rad(a: Floats, b: Floats) -> Floats:
     return np.arctan2(norm(cross(a, b)), dot(a, b))
 
 
+def cos_sin(angle_rad: Floats | float) -> tuple[Floats, Floats]:
+    """Return both from one tangent, which NumPy vectorises, as it does not its sines."""
+    tangent = np.tan(np.divide(angle_rad, 2))
+    scale = 2 / (1 + tangent * tangent)
+    return scale - 1, scale * tangent
+
+
 def direction(lat_rad: Floats | float, lon_rad: Floats | float) -> Floats:
     """Return the unit vectors at spherical latitudes and longitudes of equal shape."""
     cos_lat = np.cos(lat_rad)
     return np.array([cos_lat * np.cos(lon_rad), cos_lat * np.sin(lon_rad), np.sin(lat_rad)])
 
 
-def order_by(major: Ints, minor: Floats) -> Ints:
+def order_by(major: Ints, minor: Floats | Ints) -> Ints:
     """Return the order that sorts by two keys. Two plain sorts are much quicker than `lexsort`."""
     by_minor, count = np.argsort(minor), len(minor)
     bits = count.bit_length()

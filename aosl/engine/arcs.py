@@ -30,6 +30,19 @@ class Arcs(NamedTuple):
     start_s: Floats
     end_s: Floats
 
+    def ends_and_middles(self) -> tuple[Ints, Floats, Ints]:
+        """Return legs and times, and where (3, n) each arc's start, middle and end are among them.
+
+        An edge between two arcs is given once.
+        """
+        own_start = np.ones(len(self.leg), bool)
+        own_start[1:] = (self.leg[1:] != self.leg[:-1]) | (self.start_s[1:] != self.end_s[:-1])
+        index = np.cumsum(2 + own_start) + np.arange(-3, 0)[:, None]
+        leg = self.leg.repeat(2 + own_start)
+        time_s = np.empty(len(leg))
+        time_s[index] = [self.start_s, (self.start_s + self.end_s) / 2, self.end_s]
+        return leg, time_s, index
+
 
 class Timeline:
     """The legs of several movers in one list. A mover is a satellite, or the pair of a link."""

@@ -1,6 +1,7 @@
 """Satellites against each other."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ class LinkSurvey(Survey):
     def candidates(self, arcs: Arcs, wanted: Bools | None) -> tuple[Tracks, Stretches]:
         with self.stats.timing("fit"):
             whole = Intervals.each(arcs.start_s, arcs.end_s)
-            series = fit(self.by_arc(self._ends_km, arcs), whole, relative=FIT_TOLERANCE)
+            series = fit(partial(self._ends_km, arcs), whole, relative=FIT_TOLERANCE)
             ends = self.curves_by_leg(series, arcs)
         near = ends.components(slice(0, 3))
         sight = Curves(ends.pieces, ends.coefficients[:, 3:] - near.coefficients)
@@ -83,11 +84,12 @@ class LinkSurvey(Survey):
             Stretches(np.arange(len(leg)), self._targets[pair], start_s, end_s),
         )
 
-    def _ends_km(self, leg: Ints, time_s: Floats) -> Floats:
-        sky, frame = self.job.sky, self._frame
-        return np.vstack(
-            [positions_km(sky, legs, leg, time_s, frame, frame) for legs in self._ends]
-        )
+    def _ends_km(self, arcs: Arcs, arc: Ints, time_s: Floats) -> Floats:
+        sky, frame, leg = self.job.sky, self._frame, arcs.leg[arc]
+        with self.stats.propagating(len(leg)):
+            return np.vstack(
+                [positions_km(sky, legs, leg, time_s, frame, frame) for legs in self._ends]
+            )
 
 
 def _overlaps(near_legs: Sequence[Leg], far_legs: Sequence[Leg]) -> list[_BothLegs]:

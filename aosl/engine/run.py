@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aosl.arrays import Columns, Ints
+from aosl.arrays import Columns, Ints, order_by
 from aosl.engine.contacts import Contacts
 from aosl.engine.plan import Plan
 from aosl.engine.stats import Stats
 from aosl.engine.task import run_task
 from aosl.errors import Notice
+from aosl.timescales import to_ms
 from aosl.workers.runner import Runner, run_here
 
 _FIELD_OF = {"aos_s": "aos", "los_s": "los", "max_elevation_s": "max_elevation_time"}
@@ -64,7 +65,8 @@ def _in_order(parts: Sequence[Contacts], satellite_rank: Ints, target_rank: Ints
         return np.concatenate([getattr(part, name) for part in parts])
 
     rank = satellite_rank[joined("satellite")] * len(target_rank) + target_rank[joined("target")]
-    order = np.lexsort((rank, joined("aos_s")))
+    aos_ms = to_ms(joined("aos_s"))
+    order = order_by(aos_ms - aos_ms[:1], rank)
     columns = {_FIELD_OF.get(name, name): joined(name)[order] for name in Contacts._fields}
     return columns | {"duration_s": (columns["los"] - columns["aos"]).round(3)}
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 
 class Stats:
@@ -31,6 +31,10 @@ class Stats:
         yield
         spent_s = time.perf_counter() - sum(self.seconds.values()) - began_s
         self.seconds[stage] = self.seconds.get(stage, 0.0) + spent_s
+
+    def propagating(self, count: int) -> AbstractContextManager[None]:
+        self.propagations += count
+        return self.timing("propagation")
 
     def add(self, other: "Stats") -> None:
         for name, total in vars(other).items():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
+from aosl.arrays import Bools, Ints, join_rows, take_rows
 from aosl.conditions.base import Stretches, Tracks, narrow
 from aosl.engine.arcs import SEAM_S, Arcs, Timeline
 from aosl.engine.contacts import Contacts, joined, look_angles
@@ -16,7 +16,7 @@ from aosl.engine.job import Job
 from aosl.engine.stats import Stats
 from aosl.orbits.leg import Leg, Orbit
 from aosl.search.curves import Curves
-from aosl.search.fitting import Function, Series
+from aosl.search.fitting import Series
 
 FIT_TOLERANCE = 3e-10
 """Of the distance from the frame's origin. It limits the last terms; the error is far smaller."""
@@ -89,16 +89,6 @@ class Survey(ABC):
         satellite = self.satellites[self.timeline.mover[leg]]
         clipped = self.timeline.clipped(leg, start_s, end_s)
         return Contacts(satellite, target, start_s, end_s, *clipped, range_km, *angles)
-
-    def by_arc(self, positions_km: Function, arcs: Arcs) -> Function:
-        """Turn a function of leg and time into one of arc and time, and count its use."""
-
-        def counted(arc: Ints, time_s: Floats) -> Floats:
-            self.stats.propagations += len(arc)
-            with self.stats.timing("propagation"):
-                return positions_km(arcs.leg[arc], time_s)
-
-        return counted
 
     def curves_by_leg(self, series: Series, arcs: Arcs, needed: Bools | bool = True) -> Curves:
         """Return the curves of a fit by arc, and note any satellite that it could not cover."""

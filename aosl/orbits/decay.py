@@ -63,7 +63,7 @@ def _suspects(legs: Sequence[Sgp4Leg]) -> list[tuple[int, int]]:
     """
     trials, restless, ladders = [], [], []
     for index, leg in enumerate(legs):
-        satrec = new_satrec(leg.elements)
+        satrec = leg.satrec
         for direction, reach_s in ((1, leg.end_s - leg.epoch_s), (-1, leg.epoch_s - leg.start_s)):
             if reach_s > 0:
                 rungs = math.frexp(reach_s / _FIRST_RUNG_S)[1]

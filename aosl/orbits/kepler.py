@@ -24,7 +24,7 @@ class KeplerLeg(FormulaLeg):
         self._a_km, self._e = abs(elements.a_km), elements.e
         self.periapsis_km = self._a_km * abs(1 - self._e)
         gm_km3_s2, body = sky.gm_km3_s2(self.center), sky.body(self.center)
-        self.arc_s = quarter_turn_s(max(self.periapsis_km, body.radii_km[2] / 10), gm_km3_s2)
+        self._arc_s = quarter_turn_s(max(self.periapsis_km, body.radii_km[2] / 10), gm_km3_s2)
         self._mean_anomaly_rad = _mean_anomaly_rad(math.radians(elements.true_anomaly_deg), self._e)
 
         ra_rad, dec_rad, _ = body.rotation.angles_rad(*tdb_since_j2000(np.array([self.epoch_s])))
@@ -42,6 +42,10 @@ class KeplerLeg(FormulaLeg):
         self._motion_rad_s = math.sqrt(gm_km3_s2 / self._a_km**3) * (1 + speed_up)
         self._node_rad_s = -strength * self._motion_rad_s * cos_i
         self._apsis_rad_s = strength * self._motion_rad_s * (2.5 * cos_i**2 - 0.5)
+
+    @property
+    def arc_s(self) -> float:
+        return self._arc_s
 
     def states(self, time_s: Floats) -> tuple[Floats, Floats]:
         since_s = time_s - self.epoch_s

@@ -11,6 +11,7 @@ import numpy as np
 
 from aosl.arrays import Floats
 
+ARCS_PER_TURN = 4
 LONGEST_ARC_S = 7200.0
 _SEAM_S = 0.005  # Epochs are printed to a millisecond, so data this close were meant to meet.
 
@@ -39,6 +40,14 @@ class Leg(ABC):
         """
 
     @property
+    def turn_s(self) -> float | None:
+        """The period of a nearly circular Earth orbit, if it is `ARCS_PER_TURN` arcs exactly.
+
+        Such a leg may be asked for states past its end.
+        """
+        return None
+
+    @property
     def primary(self) -> str | None:
         """The body that this is an orbit about, if any."""
         return self.center
@@ -61,7 +70,10 @@ class FormulaLeg(Leg):
     """A leg without knots, whose arcs all last `arc_s`, counted from its epoch."""
 
     epoch_s: float
-    arc_s: float
+
+    @property
+    @abstractmethod
+    def arc_s(self) -> float: ...
 
     def arc_edges_s(self, from_s: float, to_s: float) -> Floats:
         from_s, to_s = _inside(self, from_s, to_s)

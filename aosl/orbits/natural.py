@@ -9,10 +9,13 @@ class NaturalLeg(FormulaLeg):
     """The body's centre, from the Earth's."""
 
     epoch_s = 0.0
-    arc_s = LONGEST_ARC_S
 
     def __init__(self, body: str, start_s: float, end_s: float) -> None:
         self._body, self.start_s, self.end_s = body, start_s, end_s
+
+    @property
+    def arc_s(self) -> float:
+        return LONGEST_ARC_S
 
     @property
     def primary(self) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,11 +10,12 @@ from sgp4.api import WGS72, Satrec
 
 from aosl.arrays import Floats
 from aosl.model.satellites import ElementSet
-from aosl.orbits.leg import LONGEST_ARC_S, FormulaLeg, overlapping_edges_s
+from aosl.orbits.leg import ARCS_PER_TURN, LONGEST_ARC_S, FormulaLeg, overlapping_edges_s
 from aosl.timescales import DAY_S, tai_minus_utc_s
 
 _DAYS_SINCE_1949_12_31 = 18263.0
 _RESONANCE_STEP_S = 43200.0  # Deep-space orbits are integrated in steps of this from the epoch.
+_NEARLY_CIRCULAR = 0.04
 _ECCENTRIC = 0.1
 _STRIDE = 0.55  # In asinh of the anomaly; it needs the fewest calls on the real catalogue.
 _RAD = math.pi / 180
@@ -27,17 +29,28 @@ class Sgp4Leg(FormulaLeg):
     def __init__(self, elements: ElementSet, start_s: float, end_s: float) -> None:
         self.elements, self.start_s, self.end_s = elements, start_s, end_s
         self.epoch_s = elements.epoch_s
-        self.arc_s = _arc_s(elements)
-        self._satrec: Any = None
 
     def __reduce__(self) -> tuple[type[Self], tuple[ElementSet, float, float]]:
         return type(self), (self.elements, self.start_s, self.end_s)
 
-    @property
+    @cached_property
     def satrec(self) -> Any:
-        if self._satrec is None:
-            self._satrec = new_satrec(self.elements)
-        return self._satrec
+        return new_satrec(self.elements)
+
+    @cached_property
+    def turn_s(self) -> float | None:
+        """From node to node, in sixteenths of a second, so that the edges of arcs are exact."""
+        satrec = self.satrec
+        if satrec.method != "n" or self.elements.eccentricity >= _NEARLY_CIRCULAR:
+            return None  # In deep space the Sun and Moon keep an orbit from repeating.
+        return round(16 * 60 * math.tau / float(satrec.mdot + satrec.argpdot)) / 16
+
+    @property
+    def arc_s(self) -> float:
+        if turn_s := self.turn_s:
+            return turn_s / ARCS_PER_TURN
+        arc_s = min(perigee_period_s(self.elements) / ARCS_PER_TURN, LONGEST_ARC_S)
+        return _RESONANCE_STEP_S / math.ceil(_RESONANCE_STEP_S / arc_s)
 
     def states(self, time_s: Floats) -> tuple[Floats, Floats]:
         errors, position_km, velocity_km_s = propagate(self.satrec, time_s - self.epoch_s)
@@ -107,11 +120,6 @@ def propagate(satrec: Any, since_epoch_s: Floats) -> tuple[Any, Floats, Floats]:
 def perigee_period_s(elements: ElementSet) -> float:
     """Return the period of the circular orbit through the perigee."""
     return DAY_S / elements.mean_motion_rev_day * math.sqrt(1 - elements.eccentricity) ** 3
-
-
-def _arc_s(elements: ElementSet) -> float:
-    arc_s = min(perigee_period_s(elements) / 4, LONGEST_ARC_S)
-    return _RESONANCE_STEP_S / math.ceil(_RESONANCE_STEP_S / arc_s)
 
 
 def _shares_of_turn(e: float, period_s: float) -> Floats:

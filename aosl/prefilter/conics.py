@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aosl.arrays import Bools, Floats, cross, dot, norm, unit
+from aosl.arrays import Bools, Floats, cos_sin, cross, dot, norm, unit
 from aosl.sky.bodies import EARTH_GM_KM3_S2
 
 # Over r⁴, this is the greatest pull of J2, rounded up.
@@ -29,7 +29,8 @@ class Kepler(NamedTuple):
     def time_s(self, angle_rad: Floats) -> Floats:
         """Return when each angle is reached (eqs. 3-24 to 3-30)."""
         true_rad = self.true_anomaly_rad + angle_rad
-        return self.time_at_s(true_rad, self.e * np.cos(true_rad), self.e * np.sin(true_rad))
+        cos, sin = cos_sin(true_rad)
+        return self.time_at_s(true_rad, self.e * cos, self.e * sin)
 
     def time_at_s(self, true_rad: Floats, e_cos: Floats, e_sin: Floats) -> Floats:
         """The same for a true anomaly whose cosine and sine, times e, are at hand."""

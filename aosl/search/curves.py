@@ -34,8 +34,9 @@ class Curves:
         self.evaluations += len(piece)
         x_per_s = self._x_per_s.take(piece)
         x = (time_s - self._middle_s.take(piece)) * x_per_s
-        # Horner's rule, in place: this loop is the hottest in the program.
+        # Horner's rule, in place and without broadcasting: this loop is the hottest in the program.
         terms = [self.coefficients[-1].take(piece, axis=1)]
+        x = x[None].repeat(len(terms[0]), axis=0)
         for coefficient in self.coefficients[-2::-1]:
             known = len(terms)
             if known <= order:

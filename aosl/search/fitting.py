@@ -63,7 +63,14 @@ def fit(
         intervals, known = _halves(take_rows(intervals, rough)), None
 
 
-def sample(function: Function, row: Ints, time_s: Floats) -> Floats:
+def through_nodes(intervals: Intervals, values: Floats, relative: float) -> Series:
+    """Return the series through values (nodes, dimensions, n) that `fit` would not have halved."""
+    chebyshev = transform(lobatto(len(values) - 1).to_chebyshev, values)
+    true = tail(chebyshev) <= relative * np.abs(chebyshev[0]).max(axis=0)
+    return take_rows(Series(*intervals, chebyshev), true)
+
+
+def _sample(function: Function, row: Ints, time_s: Floats) -> Floats:
     """Return values (nodes, dimensions, n) at times (nodes, n)."""
     values = function(row.repeat(len(time_s)), time_s.T.ravel())
     return values.reshape(len(values), len(row), len(time_s)).transpose(2, 0, 1)
@@ -86,7 +93,7 @@ def _interpolate(
 
     wanted = np.ones(degree + 1, bool)
     wanted[:: degree // 2] = known is None
-    sampled = sample(function, row, time_s[wanted])
+    sampled = _sample(function, row, time_s[wanted])
     values = np.empty((degree + 1, *sampled.shape[1:]))
     values[wanted] = sampled
     if known is not None:

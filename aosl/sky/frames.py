@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aosl.arrays import Floats
+from aosl.arrays import Floats, cos_sin
 
 ARCSEC_RAD = np.pi / 648000
 
@@ -10,7 +10,7 @@ ARCSEC_RAD = np.pi / 648000
 def turn(vectors: Floats, axis: int, angle_rad: Floats | float) -> Floats:
     """Return vectors (3, ...) on axes turned anticlockwise about axis 0, 1 or 2."""
     first, second = (axis + 1) % 3, (axis + 2) % 3
-    cos, sin = np.cos(angle_rad), np.sin(angle_rad)
+    cos, sin = cos_sin(angle_rad)
     turned = np.empty((3, *np.broadcast_shapes(vectors.shape[1:], cos.shape)))
     turned[axis] = vectors[axis]
     turned[first] = cos * vectors[first] + sin * vectors[second]

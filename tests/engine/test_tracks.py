@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from aosl.engine.ground import GroundSurvey
+from aosl.engine.repeats import repeats
 from aosl.engine.stats import Stats
-from aosl.orbits.locate import positions_km
+from aosl.orbits.locate import positions_km, states_km
 from tests.engine.cases import ORBITS, plan_for, random_elements, station
 
 
-def fitted(kind):
+def fitted(kind, **changes):
     rng = np.random.default_rng(11)
-    plan = plan_for([random_elements(rng, kind) for _ in range(12)], [station()], hours=48)
+    orbits = [random_elements(rng, kind)._replace(**changes) for _ in range(12)]
+    plan = plan_for(orbits, [station()], hours=48)
     movers = [mover for batch in plan.batches for mover in batch.movers]
     job, stats = plan.job._replace(prefilter=False), Stats()
     survey = GroundSurvey(job, stats, movers, job.groups[0])
@@ -20,9 +22,16 @@ def fitted(kind):
     return job.sky, legs, arcs, survey.candidates(arcs, None)[0].position, stats
 
 
-@pytest.mark.parametrize("kind", ORBITS)
-def test_curves_cover_the_span_and_are_within_a_millimetre(kind):
-    sky, legs, _, curves, _ = fitted(kind)
+@pytest.mark.parametrize(
+    ("kind", "changes"),
+    [
+        *((kind, {}) for kind in ORBITS),
+        ("low", {"eccentricity": 0.025}),  # Some arcs repeat, but are too curved for one piece.
+        ("low", {"bstar": 0.02}),  # Some orbits shrink too fast to repeat.
+    ],
+)
+def test_curves_cover_the_span_and_are_within_a_millimetre(kind, changes):
+    sky, legs, _, curves, _ = fitted(kind, **changes)
     leg, start_s, end_s = curves.pieces
     piece = np.argsort(leg, kind="stable").repeat(5)
     time_s = np.random.default_rng(0).uniform(start_s[piece], end_s[piece])
@@ -35,4 +44,17 @@ def test_curves_cover_the_span_and_are_within_a_millimetre(kind):
 
 def test_the_arcs_of_a_low_orbit_share_their_samples():
     *_, arcs, _, stats = fitted("low")
-    assert stats.propagations < 8 * len(arcs.leg)  # Apart, each would take twelve.
+    assert stats.propagations < 3 * len(arcs.leg)  # Apart, each would take twelve.
+
+
+def test_an_arc_that_another_slab_may_share_is_never_taken_from_a_run():
+    sky, legs, arcs, *_ = fitted("low")
+
+    def states(leg, time_s):
+        return states_km(sky, legs, leg, time_s, "TEME", "earth")
+
+    drawn = repeats(states, arcs, np.array([leg.turn_s for leg in legs])).arc
+
+    outermost = (np.diff(arcs.leg, prepend=-1) != 0) | (np.diff(arcs.leg, append=-1) != 0)
+    assert len(drawn) > 0.9 * len(arcs.leg)
+    assert not outermost[drawn].any()
