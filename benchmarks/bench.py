@@ -14,7 +14,7 @@ from benchmarks import catalogue, places
 
 HERE = Path(__file__).parent
 MIN_ELEVATION_DEG = 10
-HEADER = f"{'':66}{'seconds':>8}{'MB':>6}{'windows':>9}{'a second':>9}"
+HEADER = f"{'':66}{'seconds':>8}{'MB':>6}{'windows':>11}{'a second':>9}"
 
 REST_S = 2.0
 """Before each run: a virtual machine may be throttled for what the last run used."""
@@ -120,8 +120,8 @@ class Bench:
             costs = [_time(command, report) for _ in range(self._repeats)]
             self._runs[command] = Run(*map(min, zip(*costs, strict=True)), report)
         run = self._runs[command]
-        figures = f"{run.seconds:8.2f}{run.peak_mb:6.0f}{run.rows:9,}{run.rows / run.seconds:9,.0f}"
-        click.echo(f"  {label:64}{figures}")
+        cost = f"{run.seconds:8.2f}{run.peak_mb:6.0f}"
+        click.echo(f"  {label:64}{cost}{run.rows:11,}{run.rows / run.seconds:9,.0f}")
         return run
 
 
