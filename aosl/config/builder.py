@@ -11,7 +11,7 @@ from aosl.config.naming import UNNAMED
 from aosl.config.node import Node
 from aosl.config.patterns import Catalogue
 from aosl.config.stations import StationBuilder, place_site
-from aosl.config.target_keys import SHARED_KEYS, TARGET_KEYS, describe
+from aosl.config.target_keys import CONDITIONS, SHARED_KEYS, TARGET_KEYS, describe
 from aosl.errors import InputError, Notice, Place
 from aosl.inputs.text import quote
 from aosl.model.targets import Circle, Outline, Polygon, Target, Volume
@@ -69,13 +69,22 @@ class TargetBuilder:
         return entry
 
     def unused_flags(self) -> list[Notice]:
-        """Return a warning for each flag that none of the targets built so far has taken."""
-        kinds = {node.place.source: TARGET_KEYS[key].kinds for key, node in self._flags.items()}
-        return [
-            Notice("unused_flag", f"{flag} has no effect here, as it is for {describe(takers)}")
-            for flag, takers in kinds.items()
-            if self._kinds and not takers & self._kinds
-        ]
+        """Warn of each flag that none of the targets built so far has taken, or refuse it.
+
+        A condition that holds nowhere would leave windows in the report that were not wanted.
+        """
+        notices = []
+        for key, node in self._flags.items():
+            takers = TARGET_KEYS[key].kinds
+            if self._kinds and not takers & self._kinds:
+                if key in CONDITIONS:
+                    raise node.error(
+                        f"{key} is for {describe(takers)}, and there are none among the targets",
+                        f"remove {node.place.source}, or add such a target",
+                    )
+                message = f"{node.place.source} has no effect here, as it is for {describe(takers)}"
+                notices.append(Notice("unused_flag", message))
+        return notices
 
     def _carriers_of(self, pairs: list[tuple[Node, float]]) -> Mapping[int, float]:
         # Stations with the same carriers share one map, which may have thousands of entries.

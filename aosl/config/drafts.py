@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from aosl.config import parsers
 from aosl.config.files import FileRead, Files
-from aosl.config.keys import Key, Nodes, known_keys, overlay, spelt_keys
+from aosl.config.ignored_columns import ignored_column_notices
+from aosl.config.keys import Key, Nodes, known_keys, overlay
 from aosl.config.node import Node, either, nearest
-from aosl.config.target_keys import SECTIONS, SHARED_KEYS, STATIONS, TARGET_KEYS, keys_of
-from aosl.errors import Notice, Place
+from aosl.config.target_keys import SECTIONS, STATIONS, TARGET_KEYS, keys_of
+from aosl.errors import Place
 from aosl.inputs.headers import Spellings
 from aosl.inputs.source import Source, is_remote
 from aosl.inputs.text import quote
@@ -84,7 +85,7 @@ def _file_drafts(section: str, beside: Nodes, files: Files) -> Iterator[Draft]:
     )
     if name_field:
         _check_name_field(name_field, source, found)
-    files.notices += _misspelt_columns(section, source, found)
+    files.notices += ignored_column_notices(section, source.name, found)
     folder = file.folder if is_remote(file.text()) else Path(source.name).parent
     # Beside a file that itself has shapes on the sky, a frame is only for those.
     frame_is_for_all = not any(map(_is_celestial, found.records))
@@ -136,29 +137,3 @@ def _check_name_field(node: Node, source: Source, found: TargetFile) -> None:
             f"nothing in {source.name} has a value for {quote(node.text())}",
             f"try {either(map(quote, choices))}" if choices else "remove name_field",
         )
-
-
-def _misspelt_columns(section: str, source: Source, found: TargetFile) -> Iterator[Notice]:
-    """Warn of ignored columns that look as if they were meant to change the windows."""
-    if not found.ignored_columns:
-        return
-    kinds = SECTIONS[section]
-    meanings = spelt_keys(
-        {
-            key: declared
-            for key, declared in SHARED_KEYS.items()
-            if key != "antennas" and (declared.kinds & kinds or key.endswith(("_deg", "_km")))
-        }
-    )
-    for column in found.ignored_columns:
-        if alike := nearest(column.replace(" ", "_"), meanings, cutoff=0.87):
-            key = meanings[alike[0]]
-            applies = SHARED_KEYS[key].kinds & kinds
-            if applies or alike[0] == key:
-                why = (
-                    f"if it is meant as {key}, call it that"
-                    if applies
-                    else f"it is not for {section}"
-                )
-                message = f"{source.name}: the column {quote(column)} is ignored; {why}"
-                yield Notice("ignored_column", message)

@@ -57,8 +57,10 @@ def _locator(node: Node, _: str) -> tuple[float, float]:
 _NAMES = "station_name site_name target_name station site ground_station label title target"
 _NAMES += " callsign call_sign location place city nombre nom"
 _HEIGHTS = "altitude height elevation elev hgt h ellipsoidal_height altitud hoehe höhe"
-_HORIZONS = "min_el min_elev el_min elev_min elevation_min minimum_elevation min_elevation_angle"
-_HORIZONS += " min_horizon horizon elevation_mask el_mask mask_angle mask_elevation elevation"
+_HEIGHTS += " ellipsoid_height site_altitude site_height station_altitude station_height asl masl"
+_HORIZONS = "min_el min_elev el_min elev_min elevation_min min_horizon horizon horizon_mask"
+_HORIZONS += " elevation_mask el_mask elev_mask mask_angle mask_elevation elevation_cutoff"
+_HORIZONS += " cutoff_angle elevation_limit elevation elev el"
 _CARRIER = parsers.by_satellite(number(1e5, LARGEST, "give hertz, as in 437.8e6 or 437.8 MHz"))
 _COORDINATE = number(-1e6, 1e6, "give kilometres, not metres")
 _FRAME = one_of("ICRF", "M50", J2000="ICRF", EME2000="ICRF", GCRF="ICRF", ICRS="ICRF", B1950="M50")
@@ -80,6 +82,18 @@ _IDENTITY = {
     "from": Key(later, LINKS),
     "to": Key(later, LINKS),
 }
+CONDITIONS = {
+    "sunlit": Key(parsers.boolean, _NAMED | LINKS),
+    "min_sun_elevation_deg": Key(ELEVATION, _NAMED),
+    "max_sun_elevation_deg": Key(ELEVATION, _NAMED),
+    "min_sun_separation_deg": Key(number(0, 180), _ANTENNAS),
+    "max_off_nadir_deg": Key(positive(180), STATIONS),
+    "min_duration_s": Key(parsers.seconds, _NAMED | LINKS),
+    "min_peak_elevation_deg": Key(ELEVATION, STATIONS),
+    "swath_km": Key(number(0, 20_000), _ON_EARTH - VOLUMES, "swath_width"),
+}
+"""The keys that cut, widen or drop windows."""
+
 TARGET_KEYS = {key: declared._replace(shared=False) for key, declared in _IDENTITY.items()} | {
     # Sites
     "alt_m": Key(within(coordinates.ALTITUDE), _SITES, _HEIGHTS),
@@ -88,8 +102,8 @@ TARGET_KEYS = {key: declared._replace(shared=False) for key, declared in _IDENTI
     "min_elevation_deg": Key(ELEVATION, STATIONS, _HORIZONS),
     "mask": Key(later, STATIONS, "mask_file"),
     "mask_interpolation": Key(one_of("linear", "step"), STATIONS),
-    "min_range_km": Key(number(0), _ANTENNAS, "range_min"),
-    "max_range_km": Key(positive(), _ANTENNAS, "range_max"),
+    "min_range_km": Key(number(0), _ANTENNAS, "range_min min_slant_range min_distance"),
+    "max_range_km": Key(positive(), _ANTENNAS, "range_max max_slant_range max_distance"),
     "refraction": Key(one_of("none", "radio", "optical", false="none", no="none"), STATIONS),
     "pressure_hpa": Key(positive(1200, "give hectopascals, such as 1013"), STATIONS),
     "temperature_c": Key(number(-100, 70, "give degrees Celsius"), STATIONS, "temp"),
@@ -106,19 +120,11 @@ TARGET_KEYS = {key: declared._replace(shared=False) for key, declared in _IDENTI
     "frame": Key(_FRAME, _ON_SKY),
     "edges": Key(one_of("great_circle", "lat_lon", great_circles="great_circle"), _OUTLINES),
     "subpoint": Key(one_of("geocentric", "geodetic"), _ON_EARTH),
-    "swath_km": Key(number(0, 20_000), _ON_EARTH - VOLUMES, "swath_width"),
     "floor_km": Key(_HEIGHT, VOLUMES, "min_alt min_altitude alt_min lower bottom"),
     "ceiling_km": Key(_HEIGHT, VOLUMES, "max_alt max_altitude alt_max upper top"),
     "shape": Key(one_of("prism", "shell"), VOLUMES),
     "grazing_altitude_km": Key(_HEIGHT, LINKS),
-    # Conditions and filters
-    "sunlit": Key(parsers.boolean, _NAMED | LINKS),
-    "min_sun_elevation_deg": Key(ELEVATION, _NAMED),
-    "max_sun_elevation_deg": Key(ELEVATION, _NAMED),
-    "min_sun_separation_deg": Key(number(0, 180), _ANTENNAS),
-    "max_off_nadir_deg": Key(positive(180), STATIONS),
-    "min_duration_s": Key(parsers.seconds, _NAMED | LINKS),
-    "min_peak_elevation_deg": Key(ELEVATION, STATIONS),
+    **CONDITIONS,
 }
 SHARED_KEYS = {key: declared for key, declared in TARGET_KEYS.items() if declared.shared}
 

@@ -14,8 +14,9 @@ _LONGEST_HEADER = 80
 _PLAIN_REMARKS = frozenset((
     "in", "decimal", "wgs", "wgs84", "84", "geodetic", "above", "mean", "sea", "level",
     "ellipsoid", "msl", "amsl", "asl", "hae", "n", "north", "e", "east", "positive",
-    "utc", "utcg", "z", "iso", "8601", "iso8601",
+    "utc", "utcg", "z", "iso", "8601", "iso8601", "angle",
 ))  # fmt: skip
+_SHORT_FORMS = {"minimum": "min", "maximum": "max"}
 _REVERSED = {"w": "W", "west": "W", "s": "S", "south": "S"}
 _CLOCKS = frozenset(("tai", "tt", "tdt", "tdb", "et", "gps"))
 
@@ -41,17 +42,18 @@ class Vocabulary:
         for key, others in spellings.items():
             self._add(key, Heading(key, 0, unit_of(key), ""))
             for rank, spelling in enumerate((key, *others), 1):
-                stem = spelling.removesuffix(f"_{unit_of(spelling)}") if unit_of(key) else spelling
+                # Only the key's own unit comes off: the end of "el_min" is not minutes.
+                stem = spelling.removesuffix(f"_{unit_of(key)}")
                 self._add(stem, Heading(key, rank, "", ""))
 
     def _add(self, spelling: str, meaning: Heading) -> None:
-        self._meanings.setdefault("".join(_words(spelling)), []).append(meaning)
+        self._meanings.setdefault("".join(header_words(spelling)), []).append(meaning)
 
     def heading(self, cell: str) -> Heading | None:
         if len(cell) > _LONGEST_HEADER:
             return None
         name, *bracketed = re.split(r"[(\[]", plain_characters(cell), maxsplit=1)
-        words, aside = _words(name), _words("".join(bracketed))
+        words, aside = header_words(name), header_words("".join(bracketed))
         for cut in range(len(words), 0, -1):
             for key, rank, unit, _ in self._meanings.get("".join(words[:cut]), ()):
                 # Unknown words in the name make it another column; in brackets they do not.
@@ -81,7 +83,7 @@ def _qualified(key: str, rank: int, words: list[str]) -> Heading:
 
 def with_unit_cell(heading: Heading, cell: str) -> Heading:
     """Apply a cell from a row of units below the header. The two may not disagree."""
-    words = _words(plain_characters(cell))
+    words = header_words(plain_characters(cell))
     below = _qualified(heading.key, heading.rank, words)
     if not heading.unit:
         return below if words else heading
@@ -105,6 +107,7 @@ def _unit_fits(heading: Heading) -> bool:
     return conversion(heading.unit, wanted) is not None
 
 
-def _words(text: str) -> list[str]:
+def header_words(text: str) -> list[str]:
     # A break at "latDeg", but none in "MHz" or "hPa".
-    return re.findall(r"[^\W_]+|[°%]", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower())
+    words = re.findall(r"[^\W_]+|[°%]", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower())
+    return [_SHORT_FORMS.get(word, word) for word in words]

@@ -102,9 +102,23 @@ def test_weather_defaults_to_the_standard_atmosphere(tmp_path):
 
 def test_what_has_no_effect_is_warned_of(tmp_path):
     notices = []
-    load(tmp_path, f"stations: {{{SITE}, pressure_hpa: 900}}", notices, keys={"swath_km": "9"})
+    load(tmp_path, f"stations: {{{SITE}, pressure_hpa: 900}}", notices)
+    load(tmp_path, f"circles: {{{SITE}, radius_km: 9}}", notices, keys={"min_elevation_deg": "9"})
     assert [notice.code for notice in notices] == ["unused_key", "unused_flag"]
-    assert "--swath" in notices[1].message
+    assert "--min-elevation" in notices[1].message
+
+
+@pytest.mark.parametrize(
+    ("targets", "key", "flag"),
+    [
+        (f"stations: {{{SITE}}}", "swath_km", "--swath"),
+        (f"circles: {{{SITE}, radius_km: 9}}", "max_off_nadir_deg", "--max-off-nadir"),
+        (f"circles: {{{SITE}, radius_km: 9}}", "min_peak_elevation_deg", "--min-peak-elevation"),
+    ],
+)
+def test_a_condition_that_no_target_can_take_is_refused(tmp_path, targets, key, flag):
+    error = refusal(tmp_path, targets, keys={key: "9"})
+    assert (error.place.source, key in error.cause) == (flag, True)
 
 
 def test_schedule_keys_reach_the_stations(tmp_path):
@@ -182,7 +196,7 @@ def test_bad_targets_are_refused_with_their_line(tmp_path, section, keys, words)
     assert error.place == (str(tmp_path / "run.yaml"), 2)
 
 
-def test_only_one_word_of_a_header_has_two_meanings():
+def test_only_elevation_in_a_header_has_two_meanings():
     spellings = [word for key in TARGET_KEYS.values() for word in key.spellings.split()]
     # Metres make it a height, and degrees a horizon.
-    assert {word for word in spellings if spellings.count(word) > 1} == {"elevation"}
+    assert {word for word in spellings if spellings.count(word) > 1} == {"elevation", "elev"}

@@ -100,6 +100,40 @@ def test_a_column_that_looks_meant_is_not_ignored_in_silence(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("header", "key"),
+    [
+        *((h, "min_elevation_deg") for h in ("el_min", "el_min_deg", "Minimum elev. angle (°)")),
+        *((h, "min_range_km") for h in ("range_min", "range_min_km", "Minimum slant range")),
+        *((h, "max_range_km") for h in ("range_max_km", "Maximum range (km)")),
+        ("Site altitude", "alt_m"),
+    ],
+)
+def test_usual_spellings_of_limits_and_heights(tmp_path, header, key):
+    (site,), _ = read_file(tmp_path, "stations", f"name,lat,lon,{header}\nA,1,2,7\n")
+    assert getattr(site, key) == 7
+
+
+def test_a_word_before_min_is_not_itself_the_limit(tmp_path):
+    (site,), file = read_file(tmp_path, "stations", "name,lat,lon,range\nA,1,2,7\n")
+    assert (site.min_range_km, file.ignored_columns) == (None, ("range",))
+
+
+@pytest.mark.parametrize(
+    ("headers", "warned"),
+    [
+        ("az_min_deg,owner", ["az_min_deg"]),
+        ("el_max,el_noise_deg", ["el_max"]),
+        ("dish height,min_zoom", ["dish height"]),
+        ("dish height,alt_m", []),
+    ],
+)
+def test_an_unknown_limit_or_the_only_height_is_warned_of(tmp_path, headers, warned):
+    notices = []
+    read_file(tmp_path, "stations", f"name,lat,lon,{headers}\nA,1,2,7,8\n", notices)
+    assert [notice.message.split("'")[1] for notice in notices] == warned
+
+
+@pytest.mark.parametrize(
     ("text", "line", "words"),
     [
         ("name,lat,lon\nA,1,2\nB,209,2\n", 3, "station 'B': lat_deg 209"),
