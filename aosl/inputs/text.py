@@ -2,7 +2,9 @@
 
 import codecs
 import re
+import string
 import unicodedata
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from aosl.errors import InputError, Notice, Place
@@ -21,6 +23,9 @@ _MARKS = (
 )
 _DECLARATION = rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)"""
 _WESTERN = "windows-1252"
+_NOT_WESTERN = rb"[\x80-\x9f\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]"  # A run, or a byte that it lacks.
+_FOREIGN_WORD = rb"\w{0,20}[\x80-\xff][\x40-\xff]*"
+_MOST_WORDS = 1000
 # Byte-order marks survive inside files that were joined; the others come from web pages.
 _INVISIBLE = "\ufeff\u200b\u2060\u00ad\u200e\u200f"
 _ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
@@ -97,12 +102,30 @@ def _as_code_page(source: "Source", notices: list[Notice]) -> str:
     if sound > damaged:
         guess, pattern = "has bytes that are not UTF-8", r"\w{0,20}\ufffd\w*"
     else:
-        text = source.data.decode(_WESTERN, errors="replace")
-        guess, pattern = f"is not UTF-8 and was read as {_WESTERN}", r"\w{0,20}[^\x00-\x7f]+\w*"
+        code_page = _other_script(source.data) or _WESTERN
+        text = source.data.decode(code_page, errors="replace")
+        guess, pattern = f"is not UTF-8 and was read as {code_page}", r"\w{0,20}[^\x00-\x7f]+\w*"
     if "\0" not in text and (example := re.search(pattern, text)):
         message = f"{source.name} {guess}; if {quote(example[0])} looks wrong, save it as UTF-8"
         notices.append(Notice("encoding", message))
     return text
+
+
+def _other_script(data: bytes) -> str | None:
+    """Guess the code page of text that is unlike a Western language, with its sparse accents."""
+    if not re.search(_NOT_WESTERN, data):
+        return None
+    import chardet
+
+    # The names alone: the keys and numbers round them would drown them out.
+    words = islice(re.finditer(_FOREIGN_WORD, data), _MOST_WORDS)
+    name = chardet.detect(b"\n".join(word[0] for word in words))["encoding"] or _WESTERN
+    try:
+        data.decode(name)
+        # A wrong guess may spoil names, but must leave the numbers alone.
+        return name.lower() if string.printable.encode().decode(name) == string.printable else None
+    except (LookupError, UnicodeError):
+        return None
 
 
 def clean_name(text: str) -> str:

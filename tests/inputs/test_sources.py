@@ -72,6 +72,25 @@ def test_bad_json(text, words):
         parse_json(text, "a")
 
 
+@pytest.mark.parametrize(
+    ("code_page", "names"),
+    [
+        ("cp1252", "Köln Tromsø Malargüe “É”"),
+        ("cp1251", "Москва Евпатория Уссурийск"),
+        ("cp1253", "Αθήνα Θεσσαλονίκη"),
+        ("gbk", "北京 喀什 三亚 佳木斯"),
+        ("cp932", "筑波 勝浦 臼田 内之浦"),
+        ("cp949", "대전 제주 서울"),
+    ],
+)
+def test_a_code_page_is_guessed_and_the_guess_is_reported(code_page, names):
+    text = "".join(f'{{"name": "{name}", "status": "Online"}}\n' for name in names.split())
+    notices = []
+
+    assert decode(Source("a", text.encode(code_page)), notices) == text
+    assert [notice.code for notice in notices] == ["encoding"]
+
+
 def test_xml_keeps_lines_and_honours_its_declared_encoding():
     text = '\n<?xml version="1.0" encoding="windows-1251"?>\n<k:a>\n<Name> Томск </Name></k:a>'
     notices = []
