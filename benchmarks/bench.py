@@ -34,6 +34,11 @@ class Job(NamedTuple):
         return f"{self.satellites}{' low' * self.low_only} x {targets} x {self.days} d"
 
 
+class Command(NamedTuple):
+    label: str
+    arguments: list[object]
+
+
 class Run(NamedTuple):
     """The best of the repeats. Memory is the peak of the largest process."""
 
@@ -62,7 +67,6 @@ class Bench:
         self.start = start
         self._elements, self._sites, self._folder = elements, sites, folder
         self._scale, self._repeats = scale, repeats
-        self._runs: dict[tuple[str, ...], Run] = {}
 
     def job(self, satellites: int | None, **settings: int | Path) -> Job:
         """Return a job with that many satellites (None: all), times the scale."""
@@ -85,7 +89,9 @@ class Bench:
         path.write_text(text)
         return path
 
-    def aosl(self, job: Job, *flags: str | Path, command: str = "predict", jobs: int = 1) -> Run:
+    def aosl(
+        self, job: Job, *flags: str | Path, command: str = "predict", jobs: int = 1
+    ) -> Command:
         orbits, stations = self._inputs(job)
         if job.polygons:
             targets = ["--polygons", job.polygons]
@@ -96,15 +102,28 @@ class Bench:
         span = ["--start", self.start.isoformat(), "--duration", f"{job.days}d"]
         settings = [*flags, "--jobs", jobs, "--format", "csv", "--quiet"]
         switches = [flag for flag in map(str, flags) if flag.startswith("--")]
-        return self._measure(
+        return Command(
             " ".join([f"{job}, aosl {command} -j{jobs}", *switches]),
             ["-m", "aosl", command, "--orbits", orbits, *targets, *span, *settings],
         )
 
-    def peer(self, job: Job, name: str, *flags: str) -> Run:
+    def peer(self, job: Job, name: str, *flags: str) -> Command:
         script = HERE / "peers" / f"with_{name.lower().replace('-', '_')}.py"
         arguments = [*self._inputs(job), self.start.isoformat(), job.days, MIN_ELEVATION_DEG]
-        return self._measure(" ".join([f"{job}, {name}", *flags]), [script, *arguments, *flags])
+        return Command(" ".join([f"{job}, {name}", *flags]), [script, *arguments, *flags])
+
+    def measure(self, *commands: Command) -> list[Run]:
+        """Run the commands in turn, again and again, so that a slow spell hits them all alike."""
+        reports = [self._folder / f"report-{index}.csv" for index in range(len(commands))]
+        rounds = [list(map(_time, commands, reports)) for _ in range(self._repeats)]
+        runs = [
+            Run(*map(min, zip(*costs, strict=True)), report)
+            for report, *costs in zip(reports, *rounds, strict=True)
+        ]
+        for (label, _), run in zip(commands, runs, strict=True):
+            cost = f"{run.seconds:8.2f}{run.peak_mb:6.0f}"
+            click.echo(f"  {label:64}{cost}{run.rows:11,}{run.rows / run.seconds:9,.0f}")
+        return runs
 
     def _inputs(self, job: Job) -> tuple[Path, Path]:
         records = [f"{name}\n{a}\n{b}\n" for name, (a, b) in self.satellites(job).items()]
@@ -113,22 +132,12 @@ class Bench:
             self.file(f"{job.stations}.csv", places.sites_csv(self.sites(job))),
         )
 
-    def _measure(self, label: str, arguments: list[object]) -> Run:
-        command = (sys.executable, *map(str, arguments))
-        if command not in self._runs:  # Scenarios share their baselines.
-            report = self._folder / f"report-{len(self._runs)}.csv"
-            costs = [_time(command, report) for _ in range(self._repeats)]
-            self._runs[command] = Run(*map(min, zip(*costs, strict=True)), report)
-        run = self._runs[command]
-        cost = f"{run.seconds:8.2f}{run.peak_mb:6.0f}"
-        click.echo(f"  {label:64}{cost}{run.rows:11,}{run.rows / run.seconds:9,.0f}")
-        return run
 
-
-def _time(command: tuple[str, ...], report: Path) -> list[float]:
+def _time(command: Command, report: Path) -> list[float]:
+    words = [sys.executable, *map(str, command.arguments)]
     time.sleep(REST_S)
     stopwatch = [sys.executable, "-I", HERE / "stopwatch.py", report]
-    done = subprocess.run([*stopwatch, *command], capture_output=True, text=True, check=False)
+    done = subprocess.run([*stopwatch, *words], capture_output=True, text=True, check=False)
     if done.returncode:
-        raise click.ClickException(f"{' '.join(command)} failed:\n{done.stderr}")
+        raise click.ClickException(f"{' '.join(words)} failed:\n{done.stderr}")
     return json.loads(done.stdout)

@@ -36,17 +36,20 @@ Goals = Iterator[Goal]
 def peers(bench: Bench) -> Goals:
     """Time, memory, and missed and false windows beside each peer"""
     job = bench.job(200)
-    runs = {"aosl": bench.aosl(job)}
-    runs |= {name: bench.peer(job, name) for name in ("sgp4-predict", "brahe", "Skyfield")}
-    yield _check_windows(bench, job, runs)
+    names = ("sgp4-predict", "brahe", "Skyfield")
+    runs = bench.measure(bench.aosl(job), *(bench.peer(job, name) for name in names))
+    yield _check_windows(bench, job, dict(zip(("aosl", *names), runs, strict=True)))
 
 
 def speed(bench: Bench) -> Goals:
     """2,000 satellites beside the fastest peer"""
     job = bench.job(2000)
-    one, two = bench.aosl(job), bench.aosl(job, jobs=2)
-    peer = bench.peer(job, "sgp4-predict")
-    bench.peer(job, "sgp4-predict", "--peaks")
+    one, two, peer, _ = bench.measure(
+        bench.aosl(job),
+        bench.aosl(job, jobs=2),
+        bench.peer(job, "sgp4-predict"),
+        bench.peer(job, "sgp4-predict", "--peaks"),
+    )
     yield _check_windows(bench, job, {"aosl": two, "sgp4-predict": peer})
     yield Goal("times as fast as sgp4-predict, -j1", peer.seconds / one.seconds, at_least=3)
     yield Goal("times as fast as sgp4-predict, -j2", peer.seconds / two.seconds, at_least=5)
@@ -55,20 +58,20 @@ def speed(bench: Bench) -> Goals:
 def small(bench: Bench) -> Goals:
     """One satellite, one station and a week, where start-up is most of the cost"""
     job = Job(satellites=1, stations=1, days=7, low_only=True)
-    ours, theirs = bench.aosl(job), bench.peer(job, "Skyfield")
+    ours, theirs = bench.measure(bench.aosl(job), bench.peer(job, "Skyfield"))
     yield Goal("time, over Skyfield's", ours.seconds / theirs.seconds, at_most=1)
 
 
 def memory(bench: Bench) -> Goals:
     """The whole catalogue"""
-    runs = [bench.aosl(bench.job(None), jobs=jobs) for jobs in (1, 2)]
+    runs = bench.measure(*(bench.aosl(bench.job(None), jobs=jobs) for jobs in (1, 2)))
     yield Goal("MB in the largest process", max(run.peak_mb for run in runs), at_most=500)
 
 
 def scaling(bench: Bench) -> Goals:
     """Ten times the span, and ten times the satellites"""
-    base = bench.aosl(bench.job(1000))
-    long, wide = bench.aosl(bench.job(1000, days=10)), bench.aosl(bench.job(10_000))
+    jobs = bench.job(1000), bench.job(1000, days=10), bench.job(10_000)
+    base, long, wide = bench.measure(*map(bench.aosl, jobs))
     yield Goal("time, for ten times the span", long.seconds / base.seconds, at_most=11)
     yield Goal("memory, for ten times the span", long.peak_mb / base.peak_mb, at_most=1.5)
     yield Goal("time, for ten times the satellites", wide.seconds / base.seconds, at_most=11)
@@ -76,7 +79,8 @@ def scaling(bench: Bench) -> Goals:
 
 def streaming(bench: Bench) -> Goals:
     """Time to the first rows, on low orbits"""
-    short, long = (bench.aosl(bench.job(1000, days=days, low_only=True)) for days in (1, 10))
+    jobs = (bench.job(1000, days=days, low_only=True) for days in (1, 10))
+    short, long = bench.measure(*map(bench.aosl, jobs))
     click.echo(f"  first rows after {short.first_row_s:.2f} s and {long.first_row_s:.2f} s")
     # The goal is "as soon"; the rest allows for noise in so short a time.
     yield Goal("wait, ten days over one", long.first_row_s / short.first_row_s, at_most=1.2)
@@ -99,31 +103,35 @@ def vertices(bench: Bench) -> Goals:
         bench.file(f"{count} vertices.geojson", places.islands_geojson(1, count, radius_deg=15))
         for count in (100, 10_000)
     ]
-    coarse, fine = (bench.aosl(bench.job(2000, polygons=coast)) for coast in coasts)
+    coarse, fine = bench.measure(*(bench.aosl(bench.job(2000, polygons=coast)) for coast in coasts))
     yield Goal("time, fine over coarse", fine.seconds / coarse.seconds, at_most=10)
 
 
 def terrain(bench: Bench) -> Goals:
     """Masks and refraction together"""
     job, mask = bench.job(2000), bench.file("hills.csv", places.hills_csv())
-    plain, full = bench.aosl(job), bench.aosl(job, "--mask", mask, "--refraction", "radio")
+    plain, full = bench.measure(
+        bench.aosl(job), bench.aosl(job, "--mask", mask, "--refraction", "radio")
+    )
     yield Goal("time, over a plain run's", full.seconds / plain.seconds, at_most=4)
 
 
 def schedule(bench: Bench) -> Goals:
     """Scheduling about 100,000 passes on stations with one antenna"""
     job = bench.job(2500)
-    predicted = bench.aosl(job)
     # With --explain every pass is written, so that the difference is the scheduling alone.
-    extra_s = bench.aosl(job, "--explain", command="schedule").seconds - predicted.seconds
+    predicted, scheduled = bench.measure(
+        bench.aosl(job), bench.aosl(job, "--explain", command="schedule")
+    )
+    extra_s = scheduled.seconds - predicted.seconds
     yield Goal("time to schedule, over time to predict", extra_s / predicted.seconds, at_most=1)
 
 
 def _cost_of_a_window(bench: Bench, job: Job, *, at_most: float) -> Goals:
     """Compare with ten stations: for the same satellites, and for so many that start-up fades."""
-    run = bench.aosl(job)
-    baselines = {plain: bench.aosl(plain) for plain in (Job(job.satellites), bench.job(2000))}
-    for plain, baseline in baselines.items():
+    plain_jobs = Job(job.satellites), bench.job(2000)
+    run, *baselines = bench.measure(*map(bench.aosl, (job, *plain_jobs)))
+    for plain, baseline in zip(plain_jobs, baselines, strict=True):
         ratio = run.s_per_row / baseline.s_per_row
         yield Goal(f"time a window, over that of {plain}", ratio, at_most=at_most)
 

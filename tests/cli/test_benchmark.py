@@ -14,7 +14,7 @@ def test_missed_and_false_windows_are_counted(tmp_path):
     orbits, job = catalogue.read(FLEET), Job(satellites=3)
     start = catalogue.fresh_day(orbits)
     bench = Bench(orbits, places.read_sites(NETWORK), start, tmp_path, scale=1, repeats=1)
-    run = bench.aosl(job)
+    (run,) = bench.measure(bench.aosl(job))
     truth = Reference(bench.satellites(job), bench.sites(job), start, 1, MIN_ELEVATION_DEG)
     assert run.rows > 100
     assert truth.score(run.report) == (0, 0)
