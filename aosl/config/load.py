@@ -21,7 +21,6 @@ from aosl.errors import InputError, Notice
 from aosl.model.bodies import WGS84
 from aosl.model.request import Output, Request, ScheduleRules
 from aosl.model.targets import Target
-from aosl.readers.orbits.spk import sample_kernels
 
 __all__ = ["FileRead", "load_request"]
 
@@ -78,8 +77,12 @@ def load_request(
         output=values.get("output", Output()),
     )
     request = keep_needed(request, selected, notices)
-    satellites = tuple(sample_kernels(request.satellites, start_s, end_s))
-    return request._replace(satellites=satellites), files.read
+    if any(file.format == "SPK" for file in files.read):
+        from aosl.readers.orbits.spk import sample_kernels
+
+        satellites = tuple(sample_kernels(request.satellites, start_s, end_s))
+        request = request._replace(satellites=satellites)
+    return request, files.read
 
 
 def _require_inputs(settings: Entry, drafts: list[Draft], complete: bool) -> None:

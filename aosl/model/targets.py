@@ -43,6 +43,8 @@ class Outline(NamedTuple):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Target:
+    """What all kinds share: a name, and the conditions that any of them may have."""
+
     name: str
     place: Place
     sunlit: bool | None = None
@@ -122,11 +124,15 @@ class Circle(Area):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Polygon(Area):
+    """The directions within an outline."""
+
     outline: Outline
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Volume(Area):
+    """The space over an outline, from a floor to a ceiling."""
+
     outline: Outline
     floor_km: float
     ceiling_km: float

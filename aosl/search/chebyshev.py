@@ -67,7 +67,10 @@ def to_bezier(degree: int, order: int) -> Floats:
         return to_bezier(degree - 1, order - 1) @ np.diag(np.arange(degree + 1.0))[1:]
     # Point i of x**k is the mean product of k numbers out of i ones and degree - i minus ones:
     # a coefficient of the polynomial that has them for roots.
-    k = range(degree + 1)
-    sums = np.array([np.poly([-1] * i + [1] * (degree - i)) for i in k])
+    k = np.arange(degree + 1)
+    sums = np.zeros((degree + 1, degree + 1))
+    sums[:, 0] = 1
+    for signs in np.sign(k - k[:-1, None] - 0.5):
+        sums[:, 1:] += signs[:, None] * sums[:, :-1]
     points: Floats = sums / [comb(degree, j) for j in k]
     return points
