@@ -147,6 +147,12 @@ MESSAGES = _section(
 )
 QUESTION = [*ORBITS, *TARGETS, *SPAN, *CONDITIONS]
 CONFIG = click.Argument(["config"], required=False, type=click.Path(readable=False, path_type=Path))
+DEFAULT_CONFIG = Path("aosl.yaml")
+_INPUTS = ("config", "orbits", "station", "stations", "circles", "polygons", "volumes")
+
+
+def names_an_input(values: Values) -> bool:
+    return any(values[name] for name in _INPUTS)
 
 
 def _output_path(text: str) -> Path:

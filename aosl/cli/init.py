@@ -5,11 +5,10 @@ import shlex
 from importlib.resources import files
 from pathlib import Path
 
+from aosl.cli.flags import DEFAULT_CONFIG
 from aosl.cli.messages import say
 from aosl.cli.output import write_error
 from aosl.errors import InputError
-
-CONFIG_NAME = "aosl.yaml"
 
 
 def write_starter(folder: Path) -> None:
@@ -33,4 +32,4 @@ def write_starter(folder: Path) -> None:
             path.unlink()
         raise write_error(f"into {folder}", error) from error
     say(f"wrote {', '.join(map(str, written))}")
-    say(f"next: aosl predict {shlex.quote(str(folder / CONFIG_NAME))}")
+    say(f"next: aosl predict {shlex.quote(str(folder / DEFAULT_CONFIG))}")

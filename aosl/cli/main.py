@@ -1,5 +1,6 @@
 """The commands, their help, and the exit code of each way that one can end."""
 
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import click
 
 from aosl.cli import flags
-from aosl.cli.messages import collect_notices, show_error, show_usage_error
+from aosl.cli.messages import collect_notices, say, show_error, show_usage_error
 from aosl.errors import AoslError, Notice, RunError
 from aosl.version import __version__
 
@@ -28,14 +29,15 @@ class _Program(click.Group):
     cls=_Program,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\
-aosl init && aosl predict aosl.yaml
+aosl init && aosl predict
 aosl predict --orbits celestrak:25544 --station 40.43,-4.25,830 --duration 3d""",
 )
 @click.version_option(__version__, message="%(prog)s %(version)s")
 def program() -> None:
     """Contact windows (AOS/LOS) of satellites over stations, areas and volumes.
 
-    Each command takes a YAML config, flags, or both. A flag beats the config.
+    Each command takes a YAML config, flags, or both. A flag beats the config. Given no config,
+    orbits or targets, it reads aosl.yaml in this folder.
     """
 
 
@@ -127,6 +129,11 @@ def init(folder: Path) -> int:
 
 
 def _carry_out(action: Callable[[flags.Values, list[Notice]], None], values: flags.Values) -> int:
+    # Only then: a question asked by flags must not change with the folder that it is asked in.
+    if not flags.names_an_input(values) and os.path.lexists(flags.DEFAULT_CONFIG):
+        values = {**values, "config": flags.DEFAULT_CONFIG}
+        if not values["quiet"]:
+            say(f"using {flags.DEFAULT_CONFIG}")
     with collect_notices(quiet=values["quiet"], verbose=values["verbose"]) as notices:
         action(values, notices)
     return EXIT_WARNED if values["strict"] and notices else 0

@@ -148,6 +148,27 @@ def test_init_writes_a_config_that_runs(tmp_path):
     assert {row["target"] for row in outcome.rows} == {"Madrid", "Cape Town", "Paris"}
 
 
+@pytest.mark.parametrize("command", ["predict", "track", "schedule", "summary", "check"])
+def test_a_command_without_inputs_reads_the_folders_config(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert aosl(command).code == 2
+    config = write_config(tmp_path, duration="4h")
+    named, unnamed = aosl(command, config.name), aosl(command)
+    assert "Madrid" in named.out
+    assert unnamed == named._replace(err=f"using aosl.yaml\n{named.err}")
+    assert aosl(command, "-q").err == ""
+
+
+@pytest.mark.parametrize(
+    "inputs", [QUESTION, ("--orbits", FLEET), ("--station", MADRID), ("--stations", NETWORK)]
+)
+def test_flags_that_name_an_input_leave_the_folders_config_unread(inputs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    without = aosl("predict", *inputs)
+    write_config(tmp_path, defaults={"min_elevation_deg": 30})
+    assert aosl("predict", *inputs) == without
+
+
 def test_the_starters_commented_keys_are_right_too(tmp_path):
     aosl("init", tmp_path)
     config = tmp_path / "aosl.yaml"
