@@ -76,14 +76,15 @@ class TargetBuilder:
         notices = []
         for key, node in self._flags.items():
             takers = TARGET_KEYS[key].kinds
-            if self._kinds and not takers & self._kinds:
-                if key in CONDITIONS:
-                    raise node.error(
-                        f"{key} is for {describe(takers)}, and there are none among the targets",
-                        f"remove {node.place.source}, or add such a target",
-                    )
-                message = f"{node.place.source} has no effect here, as it is for {describe(takers)}"
-                notices.append(Notice("unused_flag", message))
+            if not self._kinds or takers & self._kinds:
+                continue
+            if key in CONDITIONS:
+                raise node.error(
+                    f"{key} is for {describe(takers)}, and there are none among the targets",
+                    f"remove {node.place.source}, or add such a target",
+                )
+            message = f"{node.place.source} has no effect here, as it is for {describe(takers)}"
+            notices.append(Notice("unused_flag", message))
         return notices
 
     def _carriers_of(self, pairs: list[tuple[Node, float]]) -> Mapping[int, float]:

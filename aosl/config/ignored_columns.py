@@ -1,6 +1,7 @@
 """Warnings about the columns of a target file that were not read, but look meant to be."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from aosl.config.keys import spelt_keys
 from aosl.config.node import nearest
@@ -34,18 +35,23 @@ def ignored_column_notices(section: str, name: str, found: TargetFile) -> Iterat
 
 def _likeness(section: str, column: str) -> str | None:
     """Say which key a column is nearly spelt as, if any."""
+    meanings = _meanings(section)
+    for spelling in nearest(column.replace(" ", "_"), meanings, cutoff=0.87)[:1]:
+        key = meanings[spelling]
+        if SHARED_KEYS[key].kinds & SECTIONS[section]:
+            return f"if it is meant as {key}, call it that"
+        if spelling == key:
+            return f"it is not for {section}"
+    return None
+
+
+@cache
+def _meanings(section: str) -> dict[str, str]:
     kinds = SECTIONS[section]
-    meanings = spelt_keys(
+    return spelt_keys(
         {
             key: declared
             for key, declared in SHARED_KEYS.items()
             if key != "antennas" and (declared.kinds & kinds or key.endswith(("_deg", "_km")))
         }
     )
-    for spelling in nearest(column.replace(" ", "_"), meanings, cutoff=0.87)[:1]:
-        key = meanings[spelling]
-        if SHARED_KEYS[key].kinds & kinds:
-            return f"if it is meant as {key}, call it that"
-        if spelling == key:
-            return f"it is not for {section}"
-    return None

@@ -2,7 +2,6 @@
 
 import math
 import re
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -117,7 +116,7 @@ class StationBuilder:
             raise draft.nodes["refraction"].error(cause, "remove it")
         alt_m = values.get("alt_m", 0.0)
         weather = standard_weather(band, alt_m)._replace(**given)
-        if (given or alt_m < _LOWEST_LAND_M) and not _is_monotonic(weather):
+        if (given or alt_m < _LOWEST_LAND_M) and not is_monotonic(weather):
             raise InputError(
                 f"refraction at {weather.pressure_hpa:g} hPa, {weather.temperature_c:g} °C and "
                 f"{weather.humidity_percent:g}% humidity makes a rising satellite seem to sink",
@@ -125,11 +124,6 @@ class StationBuilder:
                 entry.place,
             )
         return weather
-
-
-@cache
-def _is_monotonic(weather: Weather) -> bool:
-    return is_monotonic(weather)
 
 
 def _inline_mask(node: Node) -> Mask:

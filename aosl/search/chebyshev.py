@@ -16,13 +16,6 @@ class Basis(NamedTuple):
     to_chebyshev: Floats
     to_slopes: Floats
 
-    @classmethod
-    def through(cls, nodes: Floats) -> "Basis":
-        k, angle = np.arange(len(nodes)), np.arccos(nodes)[:, None]
-        to_chebyshev = np.asarray(np.linalg.inv(np.cos(k * angle)), float)
-        angle = np.clip(angle, 1e-6, np.pi - 1e-6)  # The slopes at the ends are limits.
-        return cls(nodes, to_chebyshev, k * np.sin(k * angle) / np.sin(angle) @ to_chebyshev)
-
     def coefficients(self, values: Floats, miss: Floats) -> Floats:
         """Return Chebyshev coefficients of values (nodes, dimensions, n) taken just off the nodes.
 
@@ -35,7 +28,12 @@ class Basis(NamedTuple):
 
 @cache
 def lobatto(degree: int) -> Basis:
-    return Basis.through(np.sin(np.pi * (np.arange(degree + 1) / degree - 0.5)))
+    k = np.arange(degree + 1)
+    nodes = np.sin(np.pi * (k / degree - 0.5))
+    angle = np.arccos(nodes)[:, None]
+    to_chebyshev = np.asarray(np.linalg.inv(np.cos(k * angle)), float)
+    angle = np.clip(angle, 1e-6, np.pi - 1e-6)  # The slopes at the ends are limits.
+    return Basis(nodes, to_chebyshev, k * np.sin(k * angle) / np.sin(angle) @ to_chebyshev)
 
 
 def transform(matrix: Floats, columns: Floats) -> Floats:

@@ -53,7 +53,7 @@ def fit(
     while True:
         blocks = [slice(i, i + _BLOCK) for i in range(0, len(intervals.row) or 1, _BLOCK)]
         series = join_rows([_interpolate(function, intervals, b, degree, known) for b in blocks])
-        tolerance = absolute + relative * np.abs(series.chebyshev[0]).max(axis=0)
+        tolerance = absolute + relative * _size(series.chebyshev)
         tolerance *= 4.0 ** max(len(parts) - _PATIENCE, 0)
         error, middle_s = tail(series.chebyshev), (series.start_s + series.end_s) / 2
         rough = (error > tolerance) & (series.start_s < middle_s) & (middle_s < series.end_s)
@@ -66,8 +66,13 @@ def fit(
 def through_nodes(intervals: Intervals, values: Floats, relative: float) -> Series:
     """Return the series through values (nodes, dimensions, n) that `fit` would not have halved."""
     chebyshev = transform(lobatto(len(values) - 1).to_chebyshev, values)
-    true = tail(chebyshev) <= relative * np.abs(chebyshev[0]).max(axis=0)
-    return take_rows(Series(*intervals, chebyshev), true)
+    return take_rows(Series(*intervals, chebyshev), tail(chebyshev) <= relative * _size(chebyshev))
+
+
+def _size(chebyshev: Floats) -> Floats:
+    """Return what a relative tolerance is a share of: the largest constant term of each series."""
+    size: Floats = np.abs(chebyshev[0]).max(axis=0)
+    return size
 
 
 def _sample(function: Function, row: Ints, time_s: Floats) -> Floats:

@@ -4,7 +4,7 @@ Elevations are geometric unless called apparent. `parallax` adds the effect of a
 """
 
 import math
-from functools import partial
+from functools import cache, partial
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -131,6 +131,7 @@ def horizon_cone(air: Atmosphere, apparent_deg: Floats) -> tuple[Floats, Floats]
     return star_deg, parallax.ray_offset_km(air.surface_index, star_deg, apparent_deg)
 
 
+@cache
 def is_monotonic(weather: Weather) -> bool:
     """Return whether a target that climbs always appears to climb, from -90 to 90 degrees."""
     if not (weather.pressure_hpa > 0 and weather.temperature_c > -200):
