@@ -77,6 +77,7 @@ class Keywords(TypedDict, total=False):
     skip_missing: Flag | None
     sensors: Mapped | None
     standard_magnitudes: File | Mapped | None
+    transmitters: File | Iterable[File] | None
     targets: Patterns | None
     defaults: Mapped | None
     stations: Places | None
@@ -111,6 +112,11 @@ class Keywords(TypedDict, total=False):
     obstructed_by: Patterns | None
     downlink_hz: Number | Mapping[Any, Number] | None
     uplink_hz: Number | Mapping[Any, Number] | None
+    transmitter: str | Mapping[Any, str] | None
+    mode: str | Mapping[Any, str] | None
+    uplink_mode: str | Mapping[Any, str] | None
+    tone_hz: Number | Mapping[Any, Number] | None
+    radio: Mapped | None
     antennas: Number | None
     turnaround_s: Number | Length | None
     cost_per_pass: Number | None

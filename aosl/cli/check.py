@@ -1,6 +1,6 @@
 """`aosl check`: what was understood, in words that make a misreading stand out."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
@@ -15,9 +15,15 @@ from aosl.engine.partition import partition_scene
 from aosl.errors import InputError, Notice
 from aosl.model.request import Request
 from aosl.model.satellites import ElementSet, Satellite
-from aosl.model.targets import Target, facts_of
+from aosl.model.targets import Station, Target, facts_of
 from aosl.reports.captions import GEOCENTRIC
-from aosl.reports.describe import describe_satellite, describe_target, moment, spell
+from aosl.reports.describe import (
+    describe_satellite,
+    describe_target,
+    describe_tuning,
+    moment,
+    spell,
+)
 from aosl.reports.write import choose_format
 from aosl.scene import build_scene
 from aosl.wording import printable
@@ -48,6 +54,7 @@ def describe_inputs(values: Values, notices: list[Notice]) -> None:
         *_satellites([satellite for satellite in request.satellites if satellite.selected], most),
         *_magnitudes(request),
         *_targets(request, most),
+        *_tunings(request, most),
     ]
     with open_output(None) as stream:
         stream.write("".join(f"{printable(line)}\n" for line in lines).encode())
@@ -103,6 +110,25 @@ def _targets(request: Request, most: int | None) -> Iterator[str]:
         yield from _listing([target for target in targets if target.kind == kind], row, most)
     if any(facts_of(kind).on_sky for kind in kinds):
         yield from ("", GEOCENTRIC)
+
+
+def _tunings(request: Request, most: int | None) -> Iterator[str]:
+    """List each satellite's transmitter, once for all the stations that have the same ones."""
+    alike: dict[object, list[Station]] = defaultdict(list)
+    for station in request.targets:
+        if isinstance(station, Station) and station.transmitter:
+            alike[
+                station.transmitter, station.downlink_hz, station.uplink_hz, station.serves
+            ].append(station)
+    for station, *others in list(alike.values())[:most]:
+        rows = [
+            (satellite.name, describe_tuning(station, i))
+            for i, satellite in enumerate(request.satellites)
+            if satellite.selected and (station.serves is None or i in station.serves)
+        ]
+        more = f" and {len(others):,} more" if others else ""
+        yield from ("", f"Transmitters, for {station.name}{more}:")
+        yield from _listing(rows, lambda row: row, most)
 
 
 def _listing(

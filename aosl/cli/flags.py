@@ -95,6 +95,9 @@ ORBITS = Section(
     _values("--exclude", "PATTERN", "Leave these satellites out."),
     _switch("--skip-missing", "Only warn of a satellite that is named but not there."),
     _switch("--offline", "Never connect; use cached copies."),
+    _values(
+        "--transmitters", "FILE", "Frequencies: SatNOGS DB's JSON, or gpredict's .trsp.", "files"
+    ),
     _value("--iers-file", "FILE", "A newer finals2000A.all than the packaged one.", "files"),
     home="predict",
 )

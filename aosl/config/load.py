@@ -23,6 +23,7 @@ from aosl.config.targets.selection import keep_needed, select_satellites
 from aosl.config.targets.sensors import read_sensors
 from aosl.config.targets.target_keys import SECTIONS
 from aosl.config.targets.target_list import TargetList
+from aosl.config.targets.transmitters import Transmitters
 from aosl.errors import InputError, Notice
 from aosl.model.bodies import WGS84
 from aosl.model.request import WHOLE_PASS_REACH_S, Output, Request
@@ -86,6 +87,9 @@ def _load(
     satellite_values = SatelliteValues(catalogue, selected, notices)
     sensors = read_sensors(settings.sensors, satellite_values)
     magnitudes = read_magnitudes(settings.standard_magnitudes, catalogue, files)
+    transmitters = Transmitters(
+        settings.transmitters, satellite_values, files, skips_missing=bool(settings.skip_missing)
+    )
     whole_passes = bool(settings.whole_passes) and not for_coverage
     reach_s = WHOLE_PASS_REACH_S if whole_passes else 0.0
     timetable = Timetable(start_s - reach_s, end_s + reach_s, timezone, files)
@@ -98,6 +102,7 @@ def _load(
         flags,
         satellites=satellite_values,
         sensors=sensors,
+        transmitters=transmitters,
         timetable=timetable,
         bodies=bodies,
         files=files,

@@ -8,8 +8,9 @@ from aosl.config.orbits import orbit_keys
 from aosl.config.schedule import NEED_KEYS, SCHEDULE_KEYS
 from aosl.config.settings import TOP_KEYS, OutputEntry
 from aosl.config.syntax.keys import KeyTable, UnknownKeyError, without_unit
+from aosl.config.targets.equipment_keys import RadioEntry, RotatorEntry
 from aosl.config.targets.hours import HOURS_KEYS
-from aosl.config.targets.target_keys import TARGET_KEYS, RotatorEntry, describe
+from aosl.config.targets.target_keys import TARGET_KEYS, describe
 from aosl.errors import InputError
 from aosl.wording import either
 
@@ -45,6 +46,7 @@ def _tables() -> list[tuple[str, KeyTable]]:
         ("under `output`", OutputEntry.KEYS),
         ("in an entry of `orbits`", orbit_keys()),
         ("under a station's `rotator`", RotatorEntry.KEYS),
+        ("under a station's `radio`", RadioEntry.KEYS),
         ("in an entry of `during` or `not_during`", HOURS_KEYS),
         ("in an entry of `bodies`", BodyEntry.KEYS),
         ("under `ellipsoid`", EllipsoidEntry.KEYS),

@@ -37,6 +37,7 @@ class Overrides(NamedTuple):
     points: tuple[str, ...] = ()
     pointing: tuple[str, ...] = ()
     pointings: tuple[str, ...] = ()
+    transmitters: tuple[str, ...] = ()
     sat: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     target: tuple[str, ...] = ()
@@ -77,6 +78,7 @@ def top_level_flags(overrides: Overrides) -> Nodes:
     }
     repeated = {
         "orbits": ("--orbits", overrides.orbits),
+        "transmitters": ("--transmitters", overrides.transmitters),
         "satellites": ("--sat", overrides.sat),
         "exclude": ("--exclude", overrides.exclude),
         "targets": ("--target", overrides.target),

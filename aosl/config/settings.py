@@ -18,7 +18,15 @@ from aosl.config.syntax.keys import (
     refuse_together,
 )
 from aosl.config.syntax.node import Node
-from aosl.config.syntax.parsers import deferred, deferred_as, defined, entry_of, takes
+from aosl.config.syntax.parsers import (
+    SCALAR,
+    deferred,
+    deferred_as,
+    defined,
+    entry_of,
+    list_of,
+    takes,
+)
 from aosl.config.targets.target_keys import POINTINGS, SECTIONS, SHARED_KEYS, TARGET_KEYS
 from aosl.errors import InputError, Notice, Place
 from aosl.model.request import Output
@@ -29,7 +37,15 @@ from aosl.readers.text.decoding import decode
 _SPAN_ENDS = ("end", "duration")
 _TARGET_LISTS = (*SECTIONS, "targets")
 # Without these, the entries of either part would give other windows.
-_SETTING = ("timezone", "ellipsoid", "bodies", "iers_file", "sensors", "standard_magnitudes")
+_SETTING = (
+    "timezone",
+    "ellipsoid",
+    "bodies",
+    "iers_file",
+    "sensors",
+    "standard_magnitudes",
+    "transmitters",
+)
 _BORROWED = {
     "orbits": ("orbits", "satellites", "exclude", *_SETTING),
     "targets": (*_TARGET_LISTS, "defaults", "schedule", *_SETTING),
@@ -123,6 +139,11 @@ class TopEntry(TypedEntry):
         "standard_magnitudes",
         "Magnitudes at 1,000 km and half lit, by satellite pattern or in a table.",
         "magnitudes",
+    )
+    transmitters = Key(
+        deferred_as(list_of(SCALAR)),
+        "The satellites' frequencies: SatNOGS DB's JSON, gpredict's .trsp files, or their folder.",
+        spellings="transponders trsp",
     )
     targets = Key(parsers.patterns, "The targets to report, by name, id or glob.")
     defaults = Key(_defaults, "Keys for every target that takes them and lacks them.", usual=True)

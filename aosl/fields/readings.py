@@ -13,6 +13,7 @@ from aosl.astro.ellipsoid import fixed_to_geodetic, foot_km
 from aosl.astro.planets import has_ephemeris
 from aosl.astro.timescales import DAY_S
 from aosl.fields.observers import Observers, Sighting
+from aosl.model.radio import Transmitter
 from aosl.model.targets import Area, Link, Pointing, Site, Station, Target
 from aosl.observer.look import horizon_deg, wrap_azimuth_deg
 from aosl.observer.occultation import (
@@ -126,6 +127,16 @@ class Readings:
     @cached_property
     def uplink_hz(self) -> Floats:
         return self._carrier_hz(lambda radio: radio.uplink_hz)
+
+    @property
+    def mode(self) -> NDArray[Any]:
+        """The mode of the satellite's downlink at a station, or None."""
+        modes = np.full(len(self._time_s), None, object)
+        for target, own in self._by_target():
+            if isinstance(target, Station) and target.transmitter:
+                for satellite, part in groups(self._satellite[own]):
+                    modes[own[part]] = target.transmitter.get(satellite, Transmitter()).mode
+        return modes
 
     def doppler_hz(self, carrier_hz: Floats) -> Floats:
         """Return how much lower a carrier arrives than it was sent, to first order."""

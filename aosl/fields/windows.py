@@ -166,6 +166,9 @@ WINDOW_FIELDS = DEFAULT_WINDOW_FIELDS | by_name(
     number("revolution", "Rev", AtInstant(lambda r: r.revolution), decimals=0, shown=0),
     time("element_epoch", "Element\nepoch", AtInstant(lambda r: r.element_epoch_s.round(3))),
     number("data_gb", "Data\nGB", Measured(lambda m: m.data_gb, "sum"), decimals=6, shown=3),
+    number("downlink_hz", "Downlink\nHz", AtInstant(lambda r: r.downlink_hz), decimals=0, shown=0),
+    number("uplink_hz", "Uplink\nHz", AtInstant(lambda r: r.uplink_hz), decimals=0, shown=0),
+    label("mode", "Mode", AtInstant(lambda r: r.mode)),
 )
 """All that `predict` offers. Those beyond the defaults are computed only when asked for."""
 

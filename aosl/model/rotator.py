@@ -33,6 +33,7 @@ class Rotator(NamedTuple):
         min_azimuth_deg, max_azimuth_deg, min_elevation_deg, max_elevation_deg: Its end stops.
         speed_deg_s: How fast its slower axis turns.
         park_deg: Where to leave it between passes.
+        tolerance_deg: How far off the antenna may be before it is moved again.
     """
 
     min_azimuth_deg: float | None = None
@@ -41,6 +42,7 @@ class Rotator(NamedTuple):
     max_elevation_deg: float | None = None
     speed_deg_s: float | None = None
     park_deg: Position | None = None
+    tolerance_deg: float | None = None
 
     def travel(self, limits: Travel | None = None) -> Travel:
         """Return the end stops to work within.

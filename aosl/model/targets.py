@@ -21,6 +21,7 @@ from typing import (
 from aosl.arrays import Floats
 from aosl.errors import Place
 from aosl.model.conditions import condition, declared_limits, window_filter
+from aosl.model.radio import Radio, Transmitter
 from aosl.model.rotator import Rotator
 
 _Key = TypeVar("_Key")
@@ -367,6 +368,9 @@ class Station(Site):
 
     Attributes:
         downlink_hz, uplink_hz: Each satellite's carrier, for Doppler shifts.
+        transmitter: Each satellite's transmitter, with the modes and the tone that the config
+            gives. The carriers above are the frequencies to tune to.
+        radio: How its radio is wired and worked.
         antennas: How many satellites a schedule may give it at once.
         turnaround_s: The least time between two scheduled passes on one antenna.
         cost_per_pass, cost_per_minute: The price of a scheduled pass, in any one currency.
@@ -378,6 +382,8 @@ class Station(Site):
 
     downlink_hz: FrozenMap[int, float] = EMPTY_MAP
     uplink_hz: FrozenMap[int, float] = EMPTY_MAP
+    transmitter: FrozenMap[int, Transmitter] = EMPTY_MAP
+    radio: Radio = Radio()
     antennas: int = 1
     turnaround_s: float = 0.0
     cost_per_pass: float = 0.0

@@ -10,6 +10,7 @@ import numpy as np
 
 from aosl.arrays import Floats
 from aosl.astro.timescales import to_iso
+from aosl.model.radio import Transmitter
 from aosl.model.request import Request
 from aosl.model.satellites import (
     ElementSet,
@@ -32,6 +33,7 @@ from aosl.model.targets import (
     Rules,
     Site,
     StarDirection,
+    Station,
     Target,
     Volume,
     concrete,
@@ -42,7 +44,7 @@ Wording: TypeAlias = Callable[[Any], str]
 """A function that puts one value of a setting in words."""
 
 EQUIPMENT = frozenset((
-    "downlink_hz", "uplink_hz", "antennas", "turnaround_s", "rotator",
+    "downlink_hz", "uplink_hz", "antennas", "turnaround_s", "rotator", "radio",
     "cost_per_pass", "cost_per_minute", "billing_step_s", "data_rate_mbps",
     "max_contact_s_per_day",
 ))  # fmt: skip
@@ -53,7 +55,7 @@ _MOST_LISTED = 4
 _PUT_IN_WORDS = {
     "name", "place", "lat_deg", "lon_deg", "alt_m", "body", "min_elevation_deg", "mask", "weather",
     "frame", "radius_km", "radius_deg", "outline", "floor_km", "ceiling_km", "shape",
-    "to", "sources", "station", "centre", "members", "at_least", "cell",
+    "to", "sources", "station", "centre", "members", "at_least", "cell", "transmitter",
 }  # fmt: skip
 # The fields that are put in words of their own, and not as a key and a value.
 _WITH_OWN_WORDS = ("hours", "serves", "by_satellite")
@@ -75,6 +77,30 @@ def describe_target(target: Target, request: Request) -> str:
     keyed = [f"{key} {spell_setting(target, key, request)}" for key in changed_keys(target)]
     availability = map(" ".join, when_and_whom(target, request))
     return ", ".join([*_geometry(target, request), *keyed, *availability])
+
+
+def describe_tuning(station: Station, satellite: int) -> str:
+    """Return what a station's radio is set to for a satellite: transmitter, carriers and modes."""
+    transmitter = station.transmitter.get(satellite, Transmitter())
+    downlink_mode, uplink_mode = transmitter.radio_modes
+
+    def link(way: str, hertz: float | None, named: str | None, mode: str | None) -> str:
+        if hertz is None:
+            return ""
+        modes = " as ".join(dict.fromkeys(filter(None, [named, mode])))
+        remark = " (the radio keeps its mode)" if named and not mode else ""
+        return f"{way} {hertz / 1e6:.12g} MHz {modes}".rstrip() + remark
+
+    down = link("down", station.downlink_hz.get(satellite), transmitter.mode, downlink_mode)
+    up = link("up", station.uplink_hz.get(satellite), transmitter.uplink_mode, uplink_mode)
+    parts = [down, up]
+    if transmitter.tone_hz and up:
+        parts.append(f"tone {transmitter.tone_hz:.1f} Hz")
+    if transmitter.is_linear and (band := transmitter.downlink):
+        kind = "inverting" if transmitter.inverts else "linear"
+        parts.append(f"{kind}, {(band.high_hz - band.low_hz) / 1e3:g} kHz wide")
+    text = ", ".join(filter(None, parts)) or "no carrier"
+    return f"{transmitter.description}: {text}" if transmitter.description else text
 
 
 def body_name(body: str) -> str:

@@ -58,7 +58,7 @@ class Sources:
         self._first_notices = list(notices)
 
         names = [*(file.name for file in files), *([str(config)] if config else [])]
-        self._pipes = [n for n in names if not is_remote(n) and not Path(n).expanduser().is_file()]
+        self._pipes = [n for n in names if not is_remote(n) and _is_pipe(Path(n).expanduser())]
         if self._pipes and clock:
             raise InputError(
                 "this can be read only once, and a station reads its sources every few hours",
@@ -93,6 +93,10 @@ class Sources:
             refuse_together(nodes, "end", "duration")
             _, end_s = read_span_s(nodes, request.timezone, request.satellites)
         return RunSpan(start_s, end_s, start_s if start_s > now_s else -math.inf)
+
+
+def _is_pipe(path: Path) -> bool:
+    return not path.is_file() and not path.is_dir()
 
 
 def the_station(request: Request) -> Station:

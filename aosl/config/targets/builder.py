@@ -33,6 +33,7 @@ from aosl.config.targets.target_keys import (
     describe,
     keys_of,
 )
+from aosl.config.targets.transmitters import Transmitters
 from aosl.errors import InputError, Notice, Place
 from aosl.model.conditions import Cause
 from aosl.model.targets import (
@@ -95,12 +96,14 @@ class TargetBuilder:
         *,
         satellites: SatelliteValues,
         sensors: Sensors | None,
+        transmitters: Transmitters,
         timetable: Timetable,
         bodies: Bodies,
         files: Files,
     ) -> None:
         self._defaults, self._flags = defaults, flags
         self._satellites, self._sensors, self._timetable = satellites, sensors, timetable
+        self._transmitters = transmitters
         self._bodies, self._sites = bodies, SiteReader(bodies, files)
         self._applicable: dict[tuple[TargetKind, tuple[str, ...]], tuple[Nodes, Nodes]] = {}
         self._last: TargetEntry | None = None
@@ -156,6 +159,8 @@ class TargetBuilder:
             max_contact_s_per_day=entry.max_contact_s_per_day,
         )
         station.rotator = or_default(entry.rotator, station.rotator)
+        station.radio = or_default(entry.radio, station.radio)
+        self._transmitters.equip(station, entry)
         if station.mask:
             station.min_elevation_deg = None  # The mask replaces the default horizon.
         _set_site_rules(station, resolved)

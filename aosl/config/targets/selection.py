@@ -172,6 +172,8 @@ class _Renumbering:
         if isinstance(target, Station | Link) and (target.downlink_hz or target.uplink_hz):
             changes["downlink_hz"] = self._shared_map("carriers", target.downlink_hz)
             changes["uplink_hz"] = self._shared_map("carriers", target.uplink_hz)
+        if isinstance(target, Station) and target.transmitter:
+            changes["transmitter"] = self._shared_map("transmitter", target.transmitter)
         if isinstance(target, Link):
             changes["to"] = self._new[target.to]
             changes["sources"] = tuple(self._new[source] for source in target.sources)

@@ -11,7 +11,6 @@ from aosl.config.syntax import parsers
 from aosl.config.syntax.keys import Key, Parser, TypedEntry
 from aosl.config.syntax.node import Node
 from aosl.config.syntax.parsers import (
-    ANY_ANGLE,
     ELEVATION,
     LARGEST,
     NUMBER,
@@ -19,7 +18,6 @@ from aosl.config.syntax.parsers import (
     any_of,
     deferred,
     deferred_as,
-    entry_of,
     list_of,
     number,
     one_of,
@@ -28,7 +26,8 @@ from aosl.config.syntax.parsers import (
     takes,
     within,
 )
-from aosl.model.rotator import Position, Rotator
+from aosl.config.targets.equipment_keys import parse_radio, parse_rotator
+from aosl.model.radio import RADIO_MODES
 from aosl.model.targets import LIMITS, DataRate, Outline, TargetKind, facts_of
 from aosl.readers.targets import coordinates
 
@@ -106,63 +105,9 @@ def _locator(node: Node, _: str) -> tuple[float, float]:
     return locator_centre_deg(node.text(), node.place)
 
 
-@takes(row_of(NUMBER, 2, 2))
-def _park_position(node: Node, _: str) -> Position:
-    azimuth, elevation = node.row([2], "[azimuth, elevation]")
-    return ANY_ANGLE(azimuth, "azimuth_deg"), ANY_ANGLE(elevation, "elevation_deg")
-
-
-class RotatorEntry(TypedEntry):
-    """The keys of a station's `rotator`."""
-
-    min_azimuth_deg = Key(ANY_ANGLE, "The anticlockwise end stop.", spellings="min_az")
-    max_azimuth_deg = Key(ANY_ANGLE, "The clockwise end stop, such as 450.", spellings="max_az")
-    min_elevation_deg = Key(number(-90, 90), "The lower end stop.", spellings="min_el")
-    max_elevation_deg = Key(
-        number(0, 270, "give 90, or 180 if it can flip"),
-        "The upper end stop: 90, or 180 if the rotator can flip.",
-        spellings="max_el",
-    )
-    speed_deg_s = Key(
-        positive(360, "give degrees a second"), "How fast it turns.", spellings="speed slew_rate"
-    )
-    park_deg = Key(_park_position, "Where it parks, as [azimuth, elevation].", spellings="home")
-
-
-@takes(entry_of(RotatorEntry.KEYS))
-def _rotator(node: Node, _: str) -> Rotator:
-    entry = RotatorEntry.read(node, "{min_azimuth_deg: 0, max_azimuth_deg: 450}")
-    rotator = Rotator(
-        min_azimuth_deg=entry.min_azimuth_deg,
-        max_azimuth_deg=entry.max_azimuth_deg,
-        min_elevation_deg=entry.min_elevation_deg,
-        max_elevation_deg=entry.max_elevation_deg,
-        speed_deg_s=entry.speed_deg_s,
-        park_deg=entry.park_deg,
-    )
-    if (rotator.min_azimuth_deg, rotator.max_azimuth_deg) != (None, None):
-        # With one stop given, a default for the other could lie beyond what the mount can reach.
-        entry.require("min_azimuth_deg", "max_azimuth_deg", example="both stops of the azimuth")
-    travel = rotator.travel()
-    if travel.min_azimuth_deg >= travel.max_azimuth_deg:
-        raise node.error(
-            f"the rotator has no travel: it is given {travel}",
-            "put the lesser azimuth first; a travel through north is written as -60 to 80",
-        )
-    if travel.min_elevation_deg > travel.max_elevation_deg:
-        raise node.error(
-            f"the rotator has no travel: it is given {travel}", "put the lesser elevation first"
-        )
-    if rotator.park_deg and travel.nearest(rotator.park_deg) != rotator.park_deg:
-        raise entry.nodes["park_deg"].error(
-            f"park_deg is outside the rotator's travel, which is {travel}",
-            "park within it, or give the rotator's true stops",
-        )
-    return rotator
-
-
 _AZIMUTH = number(0, 360, "give degrees from north through east; a sector may pass through north")
 _CARRIER = parsers.by_satellite(number(1e5, LARGEST, "give hertz, as in 437.8e6 or 437.8 MHz"))
+_MODE = parsers.by_satellite(one_of(*RADIO_MODES))
 _COST = number(0, 1e9, "give a plain number, in the same currency for all stations")
 _RATE = number(0, 1e9, "give megabits a second, as in 150 or 9.6 kbps")
 _HEIGHT = number(-6000, 1e9, "give kilometres above the surface")
@@ -217,6 +162,12 @@ def _exposure(key: str, about: str) -> Key[object]:
     """Declare one of the keys of a period for pointings, whose period is the exposure."""
     period = PERIOD_KEYS[key]
     return Key(period.parse, about, POINTINGS, period.spellings, column=period.column, shared=False)
+
+
+@takes(NUMBER)
+def _tone(node: Node, key: str) -> float:
+    fix = "give a CTCSS tone in hertz, such as 67.0, or 0 for none"
+    return number(0, 260, fix)(node, key) and number(60, 260, fix)(node, key)
 
 
 @takes(any_of(_RATE.takes, {"type": "array", "items": row_of(NUMBER, 2, 2)}))
@@ -419,6 +370,31 @@ class TargetEntry(TypedEntry):
         _CARRIER, "The carrier to receive, for all satellites or by pattern.", _RADIOS
     )
     uplink_hz = Key(_CARRIER, "The carrier to transmit, for all satellites or by pattern.", _RADIOS)
+    transmitter = Key(
+        parsers.by_satellite(deferred),
+        "Which of a satellite's `transmitters` to tune to, by its description or a glob.",
+        STATIONS,
+        "transponder",
+        column="never",
+    )
+    mode = Key(
+        _MODE,
+        "The radio's mode for the downlink, such as FM.",
+        STATIONS,
+        "downlink_mode",
+        column="never",
+    )
+    uplink_mode = Key(_MODE, "The radio's mode for the uplink.", STATIONS, column="never")
+    tone_hz = Key(
+        parsers.by_satellite(_tone),
+        "The CTCSS tone to transmit, or 0 for none.",
+        STATIONS,
+        "ctcss",
+        column="never",
+    )
+    radio = Key(
+        parse_radio, "The radio's uplink VFO, converters and dial.", STATIONS, "rig", column="never"
+    )
     antennas = Key(parsers.count, "How many scheduled passes a station serves at once.", STATIONS)
     turnaround_s = Key(
         parsers.seconds, "The least time between two passes on an antenna.", STATIONS
@@ -438,7 +414,7 @@ class TargetEntry(TypedEntry):
         parsers.seconds, "The most contact to schedule here in a day.", STATIONS, column="exact"
     )
     rotator = Key(
-        _rotator, "The mount's travel, speed and park position.", STATIONS, column="never"
+        parse_rotator, "The mount's travel, speed and park position.", STATIONS, column="never"
     )
 
     # Areas and links

@@ -49,6 +49,11 @@ def is_remote(spec: str) -> bool:
     return spec.lower().startswith(("http://", "https://", "celestrak:"))
 
 
+def local_path(spec: str, base: Path) -> Path:
+    """Return the path that the user wrote, which may start with ~ or be relative to `base`."""
+    return base / os.path.expanduser(spec)  # noqa: PTH111  Path's version raises on "~unknown".
+
+
 def read_source(
     spec: str,
     *,
@@ -82,7 +87,7 @@ def read_source(
             "give a path, or an http:// or https:// address",
             place,
         )
-    path = base / os.path.expanduser(spec)  # noqa: PTH111  Path's version raises on "~unknown".
+    path = local_path(spec, base)
     return _unpacked(str(path), _read_file(path, place))._replace(path=path)
 
 
