@@ -9,18 +9,36 @@ from typing import NoReturn
 
 from aosl.workers.process import single_threaded, tune_memory
 
+_ENDING_SIGNALS = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT")
+    if hasattr(signal, name)
+]
+_STDERR = 2
+
 
 def _unwind(number: int, _frame: FrameType | None) -> NoReturn:
-    """Leave through every `finally`, so that no worker or temporary file stays behind."""
-    signal.signal(number, signal.SIG_IGN)  # An impatient second signal must not cut that short.
+    """Leave through every `finally`, so that no worker, command or temporary file stays behind."""
+    # No further signal may cut that short. With SIG_IGN, Python would report one that is pending.
+    for each in _ENDING_SIGNALS:
+        signal.signal(each, lambda *_: None)
     sys.exit(128 + number)
 
 
+def _fill_closed_stderr() -> None:
+    """Open stderr on nothing. Else the next file or socket would be stderr, and get messages."""
+    if sys.stderr is None:
+        if (opened := os.open(os.devnull, os.O_WRONLY)) != _STDERR:
+            os.dup2(opened, _STDERR)
+            os.close(opened)
+        os.set_inheritable(_STDERR, True)
+
+
 def main() -> NoReturn:
+    _fill_closed_stderr()
     os.environ.update(single_threaded(os.environ))
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+    for number in _ENDING_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
             signal.signal(number, _unwind)
     tune_memory()
 

@@ -1,11 +1,11 @@
 """`aosl run` on a terminal: a scrolling log, above a live view of the current and next passes."""
 
 import math
-import os
-import threading
+import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import partial
 
 import numpy as np
 from rich.console import Console, Group, RenderableType
@@ -13,17 +13,17 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from aosl.cli.messages import Wording
+from aosl.cli.spool import Spool, as_text, piped_to
 from aosl.errors import Notice
 from aosl.reports.clock import Clock
-from aosl.station.hooks import STDERR
 from aosl.station.loop import Event, Status
 from aosl.station.plans import ScheduledPass
 from aosl.station.sources import the_station
 from aosl.wording import printable
 
-_Wording = Callable[[Sequence[Notice]], Iterable[str]]
-
 _REDRAW_S = 0.1  # The least real time between redraws, unless there is an event.
+_MOST_BEHIND = 4096  # While a stopped terminal has this many bytes to take, nothing is redrawn.
 _MOST_COMING = 8  # Rows in the table of the next passes.
 _OTHER_LINES = 14  # Lines of the terminal that this table leaves for everything else.
 _LONGEST_OUTPUT_LINE = 4096
@@ -36,7 +36,10 @@ class LiveView:
     Names are always passed as `Text`, or rich would read square brackets in them as markup.
     """
 
-    def __init__(self, live: Live, timezone: str, wording: _Wording, command_output: int) -> None:
+    def __init__(
+        self, live: Live, terminal: Spool, timezone: str, wording: Wording, command_output: int
+    ) -> None:
+        self._terminal = terminal
         self._live, self._timezone, self.command_output = live, timezone, command_output
         self._wording, self._next_draw_s = wording, 0.0
 
@@ -53,7 +56,8 @@ class LiveView:
             self._log(time_s, Text.assemble(("warning: ", "bold yellow"), printable(line)))
 
     def show(self, status: Status) -> None:
-        if time.monotonic() >= self._next_draw_s:
+        self._terminal.raise_failure()
+        if time.monotonic() >= self._next_draw_s and self._terminal.held < _MOST_BEHIND:
             self._next_draw_s = time.monotonic() + _REDRAW_S
             self._timezone = status.request.timezone
             self._live.update(Group(*self._panels(status)), refresh=True)
@@ -116,11 +120,11 @@ def _current_lines(window: ScheduledPass, status: Status) -> Iterator[Text]:
         if angles_deg:
             yield Text("  {:<10} azimuth {:6.1f}   elevation {:z5.1f}".format(label, *angles_deg))
     for label, tuned_hz, carrier_hz in (
-        ("Downlink", aim.tuning.downlink_hz, window.fields["downlink_hz"]),
-        ("Uplink", aim.tuning.uplink_hz, window.fields["uplink_hz"]),
+        ("Downlink", aim.on_air.downlink_hz, window.fields["downlink_hz"]),
+        ("Uplink", aim.on_air.uplink_hz, window.fields["uplink_hz"]),
     ):
         if tuned_hz:
-            shift_hz = tuned_hz - carrier_hz
+            shift_hz = round(tuned_hz) - carrier_hz
             yield Text(f"  {label:<10} {tuned_hz / 1e6:.6f} MHz   {shift_hz:+,} Hz")
 
 
@@ -132,38 +136,25 @@ def _countdown(length_s: float) -> str:
 
 
 @contextmanager
-def live_view(timezone: str, wording: _Wording) -> Iterator[LiveView]:
-    """Show the view for the length of a `with` block. Afterwards only the log remains."""
-    console = Console(highlight=False)
+def live_view(
+    terminal: Spool, timezone: str, wording: Wording, command_output: int | None
+) -> Iterator[LiveView]:
+    """Show the view for the length of a `with` block. Afterwards only the log remains.
+
+    The output of the user's commands goes to the descriptor `command_output`. With None it is
+    printed above the view, which it would garble if it went straight to the terminal.
+    """
+    console = Console(file=as_text(terminal, sys.stdout), highlight=False)
+    above = partial(_print_above, console)
     with (
         Live(console=console, auto_refresh=False, transient=True, redirect_stderr=False) as live,
-        _output_above(console) as command_output,
+        piped_to(above) if command_output is None else nullcontext(command_output) as output,
     ):
-        yield LiveView(live, timezone, wording, command_output)
+        yield LiveView(live, terminal, timezone, wording, output)
 
 
-@contextmanager
-def _output_above(console: Console) -> Iterator[int]:
-    """Give a file descriptor for the output of the user's commands.
-
-    Written straight to the terminal, that output would garble the view. So it goes through a pipe,
-    and is printed above the view. If stderr is not a terminal, it simply goes there.
-    """
-    if not os.isatty(STDERR):
-        yield STDERR
-        return
-    reading, writing = os.pipe()
-
-    def relay() -> None:
-        # A carriage return ends a line too, as recorders use it to show their progress.
-        with open(reading, errors="replace") as lines:  # noqa: PTH123  A descriptor, not a path.
-            while line := lines.readline(_LONGEST_OUTPUT_LINE):
-                console.print(Text.from_ansi(line.rstrip("\n")))
-
-    reader = threading.Thread(target=relay, daemon=True)
-    reader.start()
-    try:
-        yield writing
-    finally:
-        os.close(writing)
-        reader.join(1.0)
+def _print_above(console: Console, descriptor: int) -> None:
+    # A carriage return ends a line too, as recorders use it to show their progress.
+    with open(descriptor, errors="replace") as lines:
+        while line := lines.readline(_LONGEST_OUTPUT_LINE):
+            console.print(Text.from_ansi(line.rstrip("\n")))

@@ -3,13 +3,17 @@
 import os
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from typing import TypeAlias
 
 import click
 
 from aosl.errors import AoslError, Notice
 from aosl.wording import printable
+
+Wording: TypeAlias = Callable[[Sequence[Notice]], Iterable[str]]
+"""A function that gives the lines to show for some warnings."""
 
 MOST_UNFOLDED = 3
 """More warnings than this with one code are folded into one line."""

@@ -3,21 +3,24 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import BinaryIO
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stderr
+from functools import partial
+from pathlib import Path
 
 from aosl.astro.timescales import to_iso
 from aosl.cli.flags import Values, to_overrides
-from aosl.cli.messages import say, warning_lines
+from aosl.cli.messages import Wording, say, warning_lines
 from aosl.cli.output import open_output
+from aosl.cli.spool import MOST_HELD, Spool, as_text, copy_into, piped_to
 from aosl.config.syntax import parsers
 from aosl.config.syntax.node import flag_node
 from aosl.errors import InputError, Notice, Place
 from aosl.station.clock import RehearsalClock, SystemClock
-from aosl.station.hamlib import Address, RigctldClient, RotctldClient, parse_address
-from aosl.station.hooks import STDERR
+from aosl.station.hamlib import Address, parse_address
 from aosl.station.loop import Duties, Journal, StationLoop, Status
+from aosl.station.rigctld import RigctldClient
+from aosl.station.rotctld import RotctldClient
 from aosl.station.sources import Sources
 
 _SPEED = parsers.positive(1e12, "give how many times as fast, such as 60")
@@ -29,17 +32,16 @@ class EventLines:
     A warning is an event too, and also goes to stderr as the lines that `wording` makes of it.
     """
 
-    command_output = STDERR
-
     def __init__(
-        self, stream: BinaryIO, wording: Callable[[Sequence[Notice]], Iterable[str]]
+        self, events: Spool, messages: Spool, wording: Wording, command_output: int
     ) -> None:
-        self._stream, self._wording = stream, wording
+        self._events, self._wording, self.command_output = events, wording, command_output
+        self._spools = {"stdout": events, "stderr": messages}
+        self._dropping: set[str] = set()
 
     def event(self, event: str, time_s: float, fields: Mapping[str, object]) -> None:
         line = json.dumps({"event": event, "time": to_iso(time_s), **fields})
-        self._stream.write(f"{line}\n".encode())
-        self._stream.flush()
+        self._events.write(f"{line}\n".encode())
 
     def warnings(self, time_s: float, notices: Sequence[Notice]) -> None:
         for line in self._wording(notices):
@@ -48,7 +50,20 @@ class EventLines:
             self.event("warning", time_s, {k: v for k, v in notice._asdict().items() if v})
 
     def show(self, status: Status) -> None:
-        """Do nothing: only the terminal's view shows the status."""
+        """Show nothing, but see that the output is being read. Only a rehearsal waits for that."""
+        if status.is_rehearsal:
+            self._events.drain(leaving=MOST_HELD // 2, patient=True)
+        self._events.raise_failure()
+        for name, spool in self._spools.items():
+            if spool.dropped and name not in self._dropping:
+                self._dropping.add(name)
+                message = f"nothing reads {name}, so its lines are dropped until something does"
+            elif name in self._dropping and not spool.held:
+                self._dropping.remove(name)
+                spool.dropped, message = 0, f"{name} is read again, but some of its lines were lost"
+            else:
+                continue
+            self.warnings(status.now_s, [Notice("output_dropped", message)])
 
 
 def follow_schedule(values: Values, notices: list[Notice]) -> bool:
@@ -73,19 +88,31 @@ def follow_schedule(values: Values, notices: list[Notice]) -> bool:
 
 @contextmanager
 def _open_journal(values: Values, timezone: str) -> Iterator[Journal]:
-    """Give the live view if stdout is a terminal, and else JSON lines."""
+    """Give the live view if stdout is a terminal, and else JSON lines.
+
+    All output goes through spools, that of the user's commands too, so no reader can hold it up.
+    """
 
     def wording(notices: Sequence[Notice]) -> Iterable[str]:
         return () if values["quiet"] else warning_lines(notices, fold=not values["verbose"])
 
-    if sys.stdout is not None and sys.stdout.isatty():
-        from aosl.cli.live import live_view
+    with ExitStack() as stack:
+        stderr = sys.stderr or stack.enter_context(Path(os.devnull).open("w"))
+        messages = stack.enter_context(Spool(stderr))
+        stack.enter_context(redirect_stderr(as_text(messages, stderr)))
+        stdout = stack.enter_context(open_output(None))
+        events = stack.enter_context(Spool(stdout))
+        command_output = stack.enter_context(piped_to(partial(copy_into, messages)))
+        if events.isatty():
+            from aosl.cli.live import live_view
 
-        with live_view(timezone, wording) as view:
-            yield view
-    else:
-        with open_output(None) as stream:
-            yield EventLines(stream, wording)
+            yield stack.enter_context(
+                live_view(events, timezone, wording, None if messages.isatty() else command_output)
+            )
+        else:
+            yield EventLines(events, messages, wording, command_output)
+        events.drain(patient=True)  # The run is over, so now the reader can be waited for.
+        events.raise_failure()
 
 
 def _duties(values: Values) -> Duties:

@@ -5,9 +5,16 @@ from collections.abc import Callable
 from typing import Generic
 
 from aosl.errors import Notice, RunError
-from aosl.station.hamlib import TIMEOUT_S, HamlibClient, Order, ProtocolError, UnreachableError
+from aosl.station.hamlib import (
+    PATIENCE_S,
+    TIMEOUT_S,
+    HamlibClient,
+    Order,
+    ProtocolError,
+    UnreachableError,
+)
 
-RETRY_S = 1.0  # Between attempts to reconnect to a lost daemon.
+RETRY_S = 1.0  # Between attempts to reconnect, or to carry out an order that had to wait.
 POLL_S = 10.0  # Between checks that the daemon of an idle device still answers.
 
 
@@ -15,7 +22,7 @@ class Device(Generic[Order]):
     """A rotator or a radio that carries out the latest order it was given, such as a position.
 
     There is no queue: an order that is replaced before it could be sent is dropped. While the
-    connection to the daemon is lost, `fault` says why, and the thread keeps trying to reconnect.
+    daemon or its device is lost, `fault` says why, and the thread keeps trying.
     """
 
     def __init__(self, client: HamlibClient[Order], warn: Callable[[Notice], None]) -> None:
@@ -23,8 +30,8 @@ class Device(Generic[Order]):
         self.fault: str | None = None
         self._changed = threading.Condition()
         self._order: Order | None = None
-        self._given = self._obeyed = 0  # The numbers of the last order given, and the last sent.
-        self._is_closed = False
+        self._given = self._tried = self._obeyed = 0  # The number of the last order that was each.
+        self._is_closed = self._is_cut_off = False
 
     def start(self) -> None:
         """Connect, and start the thread.
@@ -47,22 +54,25 @@ class Device(Generic[Order]):
             self._lose(error)
         threading.Thread(target=self._serve, name=client.program, daemon=True).start()
 
-    def give(self, order: Order | None) -> None:
-        """Replace the current order, without waiting. None leaves the device as it is."""
+    def give(self, order: Order) -> None:
+        """Replace the current order, without waiting."""
         with self._changed:
             self._order = order
             self._given += 1
             self._changed.notify_all()
 
     def settle(self) -> None:
-        """Wait, a few seconds at most, until the latest order is sent or the daemon is lost."""
+        """Wait until the latest order has been tried, unless the device is lost."""
         with self._changed:
-            self._changed.wait_for(lambda: self._obeyed == self._given or self.fault, 2 * TIMEOUT_S)
+            self._changed.wait_for(lambda: self._tried == self._given or self.fault, PATIENCE_S)
 
     def close(self) -> None:
         """Let the last order go out, and then have the thread disconnect and end."""
-        self.settle()
         with self._changed:
+            self._changed.wait_for(
+                lambda: self._tried == self._given or self._is_cut_off, PATIENCE_S
+            )
+            self._changed.wait_for(lambda: self._obeyed == self._given, TIMEOUT_S)
             self._is_closed = True
             self._changed.notify_all()
 
@@ -70,41 +80,49 @@ class Device(Generic[Order]):
         """The thread's loop: send each new order, poll when there is none, and reconnect."""
         while True:
             with self._changed:
-                self._changed.wait_for(self._should_wake, RETRY_S if self.fault else POLL_S)
+                is_waiting = self._is_cut_off or self._obeyed != self._given
+                self._changed.wait_for(self._should_wake, RETRY_S if is_waiting else POLL_S)
                 if self._is_closed:
                     break
                 order, number = self._order, self._given
             try:
-                self._exchange(order, is_new=number != self._obeyed)
+                is_done = self._exchange(order if number != self._obeyed else None)
             except OSError as error:
                 self._lose(error)
                 continue
-            if self.fault:
-                self._warn(Notice("device_back", f"{self._client} answers again"))
             with self._changed:
-                self._obeyed, self.fault = number, None
-                self._changed.notify_all()
+                self._tried, self._is_cut_off = number, False
+                self._obeyed = number if is_done else 0
+                self._note_fault(self._client.trouble)
         self._client.close()
 
     def _should_wake(self) -> bool:
-        """Tell whether to wake the thread early. After a fault, even a new order must wait."""
-        return self._is_closed or (self._obeyed != self._given and not self.fault)
+        """Tell whether to wake the thread early. Without a daemon, even a new order must wait."""
+        return self._is_closed or (self._tried != self._given and not self._is_cut_off)
 
-    def _exchange(self, order: Order | None, *, is_new: bool) -> None:
-        if not self._client.is_open:
-            self._client.open()
-        if order is not None and is_new:
-            self._client.obey(order)
-        else:
-            self._client.poll()
+    def _exchange(self, order: Order | None) -> bool:
+        """Send an order, or else poll. Return whether the device now has the latest order."""
+        client = self._client
+        if not client.is_open:
+            client.open()
+        if order is not None:
+            return client.obey(order)
+        client.poll()
+        return not self.fault or bool(client.trouble)  # One that is back may not have heard it.
 
     def _lose(self, error: OSError) -> None:
-        """Drop the connection after an error, and warn unless it was already lost."""
+        """Drop the connection after an error."""
         self._client.close()
-        reason = error.strerror or str(error)
-        if not self.fault:
-            message = f"{self._client} is lost: {reason}; trying again until it answers"
-            self._warn(Notice("device_lost", message))
         with self._changed:
-            self.fault = reason
-            self._changed.notify_all()
+            self._is_cut_off = True
+            self._note_fault(error.strerror or str(error))
+
+    def _note_fault(self, fault: str | None) -> None:
+        """Warn if the device is newly lost, or is back. The caller holds the lock."""
+        if fault and not self.fault:
+            message = f"{self._client} is lost: {fault}; trying again until it answers"
+            self._warn(Notice("device_lost", message))
+        elif self.fault and not fault:
+            self._warn(Notice("device_back", f"{self._client} answers again"))
+        self.fault = fault
+        self._changed.notify_all()

@@ -1,26 +1,33 @@
-"""Clients of Hamlib's daemons, in the Default Protocol of rotctld(1) and rigctld(1).
+"""A connection to one of Hamlib's daemons, in the Default Protocol of rotctld(1) and rigctld(1).
 
 A command is one line. One that sets something is answered by `RPRT 0`, and one that gets something
-by a line for each value. If either fails, the answer is `RPRT` and a negative code. Every command
-that aosl can send is in this module, and none of them keys a transmitter.
+by a line for each value. If either fails, the answer is `RPRT` and a negative code. The commands
+themselves are in `rotctld.py` and `rigctld.py`.
 """
 
 import math
 import re
 import socket
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import ClassVar, Generic, Literal, NamedTuple, TypeAlias, TypeVar
+from contextlib import suppress
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from aosl.errors import InputError, Notice, Place
-from aosl.model.rotator import Position, Travel
 from aosl.wording import quote
 
 Order = TypeVar("Order")
 
 TIMEOUT_S = 3.0
-_LONGEST_LINE = 200
-_MOST_STATE_LINES = 50
+"""The wait for the answer to a command that is known to be quick, and for the rest of an answer."""
+PATIENCE_S = 30.0
+"""The wait for the first answer to each command, as some back ends take many seconds."""
+
+# Of Hamlib's codes, in hamlib/rig.h.
+INVALID, NOT_IMPLEMENTED, NOT_AVAILABLE = -1, -4, -11
+
+_LONGEST_ANSWER = 65536
 _ADDRESS = r"(?:\[(?P<ipv6>[\w:.%]+)\]|(?P<host>[\w.-]+))(?::(?P<port>\d{1,5}))?"
 
 
@@ -53,10 +60,32 @@ class ProtocolError(OSError):
     """A reply that the daemon which was expected would never give."""
 
 
+class _SilenceError(TimeoutError):
+    """A command to which no part of an answer came."""
+
+
+class Answer(NamedTuple):
+    """A daemon's answer: the lines of its values, and Hamlib's code, which is 0 for success.
+
+    `extra` are any lines that came with it, which some versions add.
+    """
+
+    lines: list[str]
+    code: int = 0
+    extra: tuple[str, ...] = ()
+
+
 class HamlibClient(ABC, Generic[Order]):
     """A connection to a daemon.
 
     After any OSError it must be closed, since a late reply could be taken for the next command's.
+
+    A server that is not Hamlib's own may know only a few commands, and ignore the rest. It shows
+    itself by ignoring the greeting. From then on, a command that aosl can do without is dropped
+    once it has been ignored.
+
+    Attributes:
+        trouble: Why the device does not work although the connection stands, or else None.
     """
 
     program: ClassVar[str]
@@ -64,9 +93,14 @@ class HamlibClient(ABC, Generic[Order]):
 
     def __init__(self, address: Address, warn: Callable[[Notice], None]) -> None:
         self.address, self._warn = address, warn
+        self.trouble: str | None = None
         self._socket: socket.socket | None = None
-        self._unread = b""
+        self._took_s: dict[str, float] = {}  # The slowest answer to each command, by its name.
+        self._ignored: set[str] = set()  # The commands that get no answer on this connection.
+        self._known: set[str] = set()  # The first questions that have ever been answered.
         self._refused: set[str] = set()
+        self._said: set[str] = set()
+        self._is_slow = False
 
     def __str__(self) -> str:
         return f"{self.program} at {self.address}"
@@ -77,10 +111,8 @@ class HamlibClient(ABC, Generic[Order]):
 
     def open(self) -> None:
         """Connect, and make sure by a harmless question that it is the right daemon."""
-        try:
-            self._socket = socket.create_connection(self.address, TIMEOUT_S)
-        except OSError as error:
-            raise UnreachableError(error.strerror or str(error)) from error
+        self._took_s, self._ignored = {}, set()
+        self._connect()
         self._greet()
 
     def close(self) -> None:
@@ -89,139 +121,150 @@ class HamlibClient(ABC, Generic[Order]):
         self._socket = None
 
     @abstractmethod
-    def obey(self, order: Order) -> None:
-        """Send the commands that carry out an order."""
+    def obey(self, order: Order) -> bool:
+        """Send the commands that carry out an order. Return false if it must be tried again."""
 
     @abstractmethod
     def poll(self) -> None:
-        """Ask a harmless question, so that a lost daemon is noticed before it is needed."""
+        """Ask a harmless question, so that a lost device is noticed before it is needed."""
 
+    @abstractmethod
     def _greet(self) -> None:
-        """Ask the first question on a new connection."""
-        self.poll()
+        """Ask the first question on a new connection, with `_ask_first`."""
 
-    def _try(self, command: str) -> int:
+    def _connect(self) -> None:
+        self.close()
+        try:
+            self._socket = socket.create_connection(self.address, TIMEOUT_S)
+        except OSError as error:
+            raise UnreachableError(error.strerror or str(error)) from error
+
+    def _ask_first(self, command: str, is_whole: Callable[[list[str]], bool]) -> Answer:
+        """Ask a question that Hamlib answers at once, but that another server may not know."""
+        try:
+            answer = self._exchange(command, is_whole, TIMEOUT_S)
+        except (_SilenceError, ConnectionError) as error:
+            if command in self._known:
+                raise
+            if isinstance(error, ConnectionError):  # Some hang up on what they do not know.
+                self._connect()
+            self._ignored.add(command)
+            return Answer([], NOT_IMPLEMENTED)
+        self._known.add(command)
+        return answer
+
+    def _ask(self, command: str, count: int = 1, *, optional: bool = False) -> Answer:
+        """Send a command, and return its answer of `count` lines, or else its code."""
+        name = command.split()[0]
+        if name in self._ignored:
+            return Answer([], NOT_IMPLEMENTED)
+        may_ignore = optional and bool(self._ignored) and name not in self._took_s
+        usual_s = max(self._took_s.values(), default=0.0) if may_ignore else self._took_s.get(name)
+        wait_s = PATIENCE_S if usual_s is None else max(TIMEOUT_S, 3 * usual_s)
+        sent_s = time.monotonic()
+        try:
+            answer = self._exchange(command, lambda lines: len(lines) >= count, wait_s)
+        except _SilenceError:
+            if not may_ignore:
+                raise
+            self._ignored.add(name)
+            return Answer([], NOT_IMPLEMENTED)
+        took_s = time.monotonic() - sent_s
+        self._took_s[name] = max(took_s, self._took_s.get(name, 0.0))
+        # One slow answer is no sign: the daemon may have been opening its port again.
+        was_slow, self._is_slow = self._is_slow, took_s > TIMEOUT_S and not answer.code
+        if was_slow and self._is_slow:
+            message = f"{self} took {took_s:.0f} s to answer {quote(name)}, so it will lag"
+            self._warn_once("device_slow", f"{message}; it gets each order as soon as it can")
+        return answer
+
+    def _try(self, command: str, *, optional: bool = True) -> int:
         """Send a command that sets something, and return Hamlib's code: 0 for success."""
-        reply = self._ask(command)
-        if (code := _report_code(reply)) is None:
-            raise ProtocolError(f"it answered {quote(reply)} to {quote(command)}")
+        answer = self._ask(command, optional=optional)
+        if answer.lines:
+            raise ProtocolError(f"it answered {quote(answer.lines[0])} to {quote(command)}")
+        return answer.code
+
+    def _set(self, command: str, *, optional: bool = True) -> int:
+        """Do as `_try` does, and warn of a refusal."""
+        code = self._try(command, optional=optional)
+        self._note_refusal(command, f"with RPRT {code}" if code else None)
         return code
 
-    def _set(self, command: str) -> None:
-        """Send a command that sets something. Warn of a refusal, but not of each in a series."""
-        letter = command[0]
-        if not (code := self._try(command)):
-            self._refused.discard(letter)
-        elif letter not in self._refused:
-            self._refused.add(letter)
-            self._warn(Notice("device_refused", f"{self} refused '{command}' with RPRT {code}"))
+    def _note_refusal(self, command: str, how: str | None) -> None:
+        """Warn that a command was refused, but not of each in a series. None is for success."""
+        name = command.split()[0]
+        if how is None:
+            self._refused.discard(name)
+        elif name not in self._refused:
+            self._refused.add(name)
+            self._warn(Notice("device_refused", f"{self} refused '{command}' {how}"))
 
-    def _get(self, command: str, count: int) -> list[float] | None:
-        """Send a command that gets `count` numbers. Return None if the daemon reports a failure."""
-        line, numbers = self._ask(command), []
-        if _report_code(line) is not None:
-            return None
-        while True:
-            try:
-                # Since protocol 1, the lines of \dump_state are written as min_az=0.000000.
-                numbers.append(float(line.rpartition("=")[2]))
-            except ValueError:
-                numbers.append(math.nan)
-            if not math.isfinite(numbers[-1]):
-                raise ProtocolError(f"it answered {quote(line)} to {quote(command)}")
-            if len(numbers) == count:
-                return numbers
-            line = self._read_line()
+    def _warn_once(self, code: str, message: str) -> None:
+        if code not in self._said:
+            self._said.add(code)
+            self._warn(Notice(code, message))
 
-    def _ask(self, command: str) -> str:
-        """Send a command, and return the first line of the answer."""
+    def _exchange(
+        self, command: str, is_whole: Callable[[list[str]], bool], wait_s: float
+    ) -> Answer:
+        """Send a command, and read lines until they are whole, or one is a code.
+
+        The answer must start within `wait_s`. Hamlib writes it all at once, so it must then end
+        within `TIMEOUT_S`.
+        """
         assert self._socket
-        self._unread = b""  # Drop any extra lines that some versions add to an answer.
+        self._socket.setblocking(False)
+        with suppress(BlockingIOError):  # Drop any extra lines that some versions add.
+            self._socket.recv(_LONGEST_ANSWER)
+        self._socket.settimeout(TIMEOUT_S)
         self._socket.sendall(f"{command}\n".encode())
-        return self._read_line()
+        if not (received := self._receive(wait_s)):
+            raise _SilenceError(f"it did not answer within {wait_s:.0f} s")
+        deadline_s = time.monotonic() + TIMEOUT_S
+        while (answer := _whole_answer(received, is_whole)) is None:
+            if len(received) > _LONGEST_ANSWER:
+                raise ProtocolError(f"its answer to {quote(command)} has no end")
+            if not (more := self._receive(deadline_s - time.monotonic())):
+                raise TimeoutError(f"it did not finish its answer within {TIMEOUT_S:g} s")
+            received += more
+        return answer
 
-    def _read_line(self) -> str:
+    def _receive(self, wait_s: float) -> bytes:
+        """Return the next bytes from the daemon, or none if none come in time."""
         assert self._socket
-        while b"\n" not in self._unread:
-            if len(self._unread) > _LONGEST_LINE:
-                raise ProtocolError("its answer is not in lines")
-            try:
-                received = self._socket.recv(4096)
-            except TimeoutError:
-                raise TimeoutError(f"it did not answer within {TIMEOUT_S:g} s") from None
-            if not received:
-                raise ConnectionError("it closed the connection")
-            self._unread += received
-        line, _, self._unread = self._unread.partition(b"\n")
-        return line.decode(errors="replace").strip()
+        if wait_s <= 0:
+            return b""
+        self._socket.settimeout(wait_s)
+        try:
+            if received := self._socket.recv(4096):
+                return received
+        except TimeoutError:
+            return b""
+        raise ConnectionError("it closed the connection")
 
 
-def _report_code(line: str) -> int | None:
-    """Return the code in a line such as `RPRT -1`, or None for any other line."""
-    report = re.fullmatch(r"RPRT +(-?\d{1,9})", line)
-    return int(report[1]) if report else None
+def _whole_answer(received: bytes, is_whole: Callable[[list[str]], bool]) -> Answer | None:
+    """Return the answer with which some bytes start, or None if more of it is to come."""
+    every = [line.strip() for line in received.decode(errors="replace").split("\n")[:-1]]
+    lines: list[str] = []
+    for line in every:
+        if report := re.fullmatch(r"RPRT +(-?\d{1,9})", line):
+            return Answer(lines, int(report[1]))
+        lines.append(line)
+        if is_whole(lines):
+            return Answer(lines, 0, tuple(every[len(lines) :]))
+    return None
 
 
-RotatorOrder: TypeAlias = Position | Literal["stop", "park"]
-
-
-class RotctldClient(HamlibClient[RotatorOrder]):
-    """A connection to a rotator. `limits` and `position` are what it last reported, if any."""
-
-    program, usual_port = "rotctld", 4533
-    limits: Travel | None = None
-    position: Position | None = None
-
-    def obey(self, order: RotatorOrder) -> None:
-        if order == "stop":
-            self._set("S")
-        elif order == "park":
-            self._try("K")  # Many controllers have no park position, and may stay where they are.
-        else:
-            # Poll first: Hamlib's dummy rotator only moves by the time from an order to a poll.
-            self.poll()
-            # The daemon may have restarted with other limits since the pass's path was chosen.
-            position = self.limits.nearest(order) if self.limits else order
-            self._set("P {:.6f} {:.6f}".format(*position))
-
-    def poll(self) -> None:
-        reported = self._get("p", 2)
-        self.position = (reported[0], reported[1]) if reported else None
-
-    def _greet(self) -> None:
-        """Read the end stops. In the answer, they follow the protocol's version and the model."""
-        if not (state := self._get("\\dump_state", 6)):
-            return
-        if state[0] >= 1:
-            lines = (self._read_line() for _ in range(_MOST_STATE_LINES))
-            if "done" not in lines:
-                raise ProtocolError("its answer to '\\dump_state' has no end")
-        limits = Travel(*state[2:])
-        self.limits = limits if limits.min_azimuth_deg < limits.max_azimuth_deg else None
-
-
-class Tuning(NamedTuple):
-    """The frequencies to receive and to transmit on. None leaves one as it is."""
-
-    downlink_hz: int | None
-    uplink_hz: int | None
-
-
-class RigctldClient(HamlibClient[Tuning]):
-    """A connection to a radio. The downlink is on its current VFO, the uplink split on VFO B."""
-
-    program, usual_port = "rigctld", 4532
-    _is_split = False
-
-    def obey(self, order: Tuning) -> None:
-        if order.downlink_hz:
-            self._set(f"F {order.downlink_hz}")
-        if order.uplink_hz:
-            if not self._is_split:
-                self._set("S 1 VFOB")
-            self._set(f"I {order.uplink_hz}")
-        self._is_split = bool(order.uplink_hz)
-
-    def poll(self) -> None:
-        self._is_split = False  # Someone may have turned split off between passes: set it again.
-        self._get("f", 1)
+def to_numbers(lines: list[str], command: str) -> list[float]:
+    """Return the number on each line of an answer, which may follow a name, as in min_az=0."""
+    numbers = []
+    for line in lines:
+        try:
+            numbers.append(float(line.rpartition("=")[2]))
+        except ValueError:
+            numbers.append(math.nan)
+        if not math.isfinite(numbers[-1]):
+            raise ProtocolError(f"it answered {quote(line)} to {quote(command)}")
+    return numbers

@@ -11,8 +11,6 @@ from contextlib import suppress
 
 from aosl.errors import Notice
 
-STDERR = 2
-
 GRACE_S = 5.0
 """How long a command has to end after SIGTERM, before it gets SIGKILL."""
 

@@ -15,7 +15,7 @@ from aosl.station.hamlib import Address
 from aosl.station.hooks import Hooks
 from aosl.station.planner import Planner
 from aosl.station.plans import ScheduledPass, Slot, StationPlan
-from aosl.station.sources import Sources, the_station
+from aosl.station.sources import Sources
 
 Event: TypeAlias = Literal["plan", "prepare", "aos", "los", "skip"]
 
@@ -47,6 +47,7 @@ class Status(NamedTuple):
     current: ScheduledPass | None
     coming: Sequence[ScheduledPass]
     equipment: Equipment
+    is_rehearsal: bool
 
 
 class Journal(Protocol):
@@ -119,7 +120,14 @@ class StationLoop:
             if plan := self._planner.poll(now_s, self._followed, wait=not clock.is_real):
                 self._adopt(plan, now_s)
             self._pass_on_warnings()
-            status = Status(now_s, self._request, self._current, self._coming, self._equipment)
+            status = Status(
+                now_s,
+                self._request,
+                self._current,
+                self._coming,
+                self._equipment,
+                not clock.is_real,
+            )
             self._journal.show(status)
             if jump_s := clock.tick(self._next_change_s(now_s), idle=not self._current):
                 self._recover(jump_s, clock.now_s())
@@ -188,7 +196,7 @@ class StationLoop:
     def _adopt(self, plan: StationPlan, now_s: float) -> None:
         """Replace the coming passes by a new plan's. The current one stays, but may grow longer."""
         self._request = request = plan.request
-        self._equipment.configure(the_station(request))
+        self._equipment.configure(request)
         self._done = [slot for slot in self._done if slot.los_s > request.start_s]
         self._coming = []
         for window in plan.passes:

@@ -19,6 +19,7 @@ from aosl.engine.run import find_windows
 from aosl.errors import AoslError, InputError, Notice
 from aosl.fields.observers import Observers
 from aosl.fields.windows import DEFAULT_WINDOW_FIELDS, WINDOW_FIELDS
+from aosl.model.radio import Transmitter
 from aosl.model.request import Request
 from aosl.model.satellites import Satellite
 from aosl.model.schedule import BookedPass
@@ -56,7 +57,7 @@ class Slot(NamedTuple):
 
 
 class ScheduledPass(NamedTuple):
-    """A pass to follow. `fields` are those of its row in JSON, and its carriers."""
+    """A pass to follow. `fields` are those of its row in JSON, and those of its radio link."""
 
     slot: Slot
     fields: Mapping[str, Any]
@@ -137,7 +138,7 @@ def _plan(
     for row, slot in enumerate(_slots(request, chosen)):
         if slot.los_s > now_s:
             geometry = StationPass(observers, chosen, row)
-            passes.append(ScheduledPass(slot, fields[row] | _carriers(geometry), geometry))
+            passes.append(ScheduledPass(slot, fields[row] | _radio_fields(geometry), geometry))
     if len(request.targets) > 1:
         message = f"only the passes of {quote(the_station(request).name)} are followed"
         notices.append(Notice("unused_target", f"{message}; the other targets are no stations"))
@@ -205,11 +206,11 @@ def _choose(
     followed = [slot for slot in followed if not any(map(slot.is_same_pass, agreed))]
     is_held = np.array([any(map(slot.is_same_pass, [*agreed, *followed])) for slot in slots], bool)
     is_over = (windows["los"] <= now_s) & ~is_held
-    if rules.trim:  # A trimmed pass must not be scheduled in time that is already past.
-        has_begun = (windows["aos"] < now_s) & ~is_over & ~is_held
-        rest = retimed(windows, np.where(has_begun, now_s, windows["aos"]), windows["los"])
-        windows = remeasured(request, rest, has_begun)
-    windows = take(windows, ~is_over)
+    # A pass that is under way is worth only what is left of it.
+    has_begun = (windows["aos"] < now_s) & ~is_over & ~is_held
+    rest = retimed(windows, np.where(has_begun, now_s, windows["aos"]), windows["los"])
+    rest["aos_clipped"] |= has_begun
+    windows = take(remeasured(request, rest, has_begun), ~is_over)
     booked = *rules.booked, *_as_booked(request, windows, followed)
     try:
         continued = request._replace(schedule=rules._replace(booked=booked))
@@ -253,8 +254,13 @@ def _identity(satellite: Satellite) -> int | str:
     return satellite.norad_id or satellite.name
 
 
-def _carriers(geometry: StationPass) -> dict[str, int | None]:
-    """Return a pass's carriers in whole hertz, with None for one that is not set."""
-    station = geometry.station
-    carriers = {"downlink_hz": station.downlink_hz, "uplink_hz": station.uplink_hz}
-    return {key: round(hz.get(geometry.satellite, 0)) or None for key, hz in carriers.items()}
+def _radio_fields(geometry: StationPass) -> dict[str, int | str | None]:
+    """Return a pass's carriers in whole hertz, its mode and its transmitter, or None for each."""
+    station, satellite = geometry.station, geometry.satellite
+    transmitter = station.transmitter.get(satellite, Transmitter())
+    return {
+        "downlink_hz": round(station.downlink_hz.get(satellite, 0)) or None,
+        "uplink_hz": round(station.uplink_hz.get(satellite, 0)) or None,
+        "mode": transmitter.mode,
+        "transmitter": transmitter.description,
+    }

@@ -4,6 +4,9 @@ A rotator can face one direction in several ways: with whole turns added to its 
 its elevation goes past 90 degrees, flipped (azimuth + 180, 180 - elevation). Each such way is a
 branch. Following a branch costs the time for which a stop holds the antenna off target, changing
 branch costs the time of the slew, and the cheapest path is found by Viterbi's algorithm.
+
+If the rotator's speed is known, and the pass is too fast for it, `mount.py` finds a path that
+leaves the branches for a while. Of the two, the one with the smaller errors at that speed is taken.
 """
 
 import math
@@ -17,6 +20,7 @@ from aosl.fields.instants import look_at_rows
 from aosl.fields.observers import Observers
 from aosl.model.rotator import Position, Travel
 from aosl.model.targets import Station
+from aosl.tracking.mount import best_azimuths_deg, lag_cost, nearest_elevation_deg, separation_deg
 
 USUAL_SPEED_DEG_S = 6.0
 """A turn in a minute. It weighs a slew against a wait at the stop, if no speed is given."""
@@ -25,26 +29,36 @@ _OFF_TARGET_DEG = 1.0  # Time at a lesser error counts in proportion.
 _STEP_S = 1.0
 _MOST_STEPS = 4000
 _TIE_S = 1e-6
+_ON_BRANCH_DEG = 1.0  # A path in whole degrees that is this near to a branch follows it.
 
 
 class RotatorPath(NamedTuple):
     """A rotator's way through a pass: its branch at each of some rising times.
 
-    `azimuth_deg` is on that branch, even beyond a stop.
+    `azimuth_deg` is on that branch, even beyond a stop. Where the path `is_aside`, it is on no
+    branch: the rotator is at `azimuth_deg`, and tilts as near to the satellite as it can.
     """
 
     travel: Travel
     time_s: Floats
     azimuth_deg: Floats
     flipped: Bools
+    is_aside: Bools | None = None
 
     def position_deg(self, time_s: Floats, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         """Return the rotator's azimuth and elevation (2, n) for the true angles at any times."""
         sample = np.searchsorted((self.time_s[:-1] + self.time_s[1:]) / 2, time_s)
         flipped = self.flipped[sample]
-        azimuth_deg = azimuth_deg + 180 * flipped
-        azimuth_deg += 360 * np.rint((self.azimuth_deg[sample] - azimuth_deg) / 360)
-        return _within_stops(self.travel, azimuth_deg, elevation_deg, flipped)
+        branch_deg = azimuth_deg + 180 * flipped
+        branch_deg += 360 * np.rint((self.azimuth_deg[sample] - branch_deg) / 360)
+        position_deg = _within_stops(self.travel, branch_deg, elevation_deg, flipped)
+        if self.is_aside is None:
+            return position_deg
+        aside_deg = np.interp(time_s, self.time_s, self.azimuth_deg).clip(*self.travel[:2])
+        tilt_deg = nearest_elevation_deg(
+            self.travel, aside_deg, np.array([azimuth_deg, elevation_deg])
+        )
+        return np.where(self.is_aside[sample], [aside_deg, tilt_deg], position_deg)
 
 
 class StationPass:
@@ -105,16 +119,37 @@ def choose_path(
     flipped = half_turns % 2 == 1
     wanted_deg = azimuth_deg + 180 * half_turns[:, None]
     reached_deg = _within_stops(travel, wanted_deg, elevation_deg, flipped[:, None])
-    error_deg = _separation_deg(reached_deg, np.array([azimuth_deg, elevation_deg])[:, None])
+    error_deg = separation_deg(reached_deg, np.array([azimuth_deg, elevation_deg])[:, None])
     off_target_s = np.minimum(error_deg / _OFF_TARGET_DEG, 1) * (los_s - aos_s) / steps
 
-    speed_deg_s = speed_deg_s or USUAL_SPEED_DEG_S
+    slew_deg_s = speed_deg_s or USUAL_SPEED_DEG_S
     off_target_s[:, 0] += _TIE_S * np.arange(len(half_turns))
     if leaving:
         slew_deg = np.abs(reached_deg[:, :, 0].T - leaving).max(axis=1)
-        off_target_s[:, 0] += slew_deg / speed_deg_s
-    branch = _cheapest_branches(off_target_s, reached_deg / speed_deg_s)
-    return RotatorPath(travel, time_s, azimuth_deg + 180 * half_turns[branch], flipped[branch])
+        off_target_s[:, 0] += slew_deg / slew_deg_s
+    branch = _cheapest_branches(off_target_s, reached_deg / slew_deg_s)
+    path = RotatorPath(travel, time_s, azimuth_deg + 180 * half_turns[branch], flipped[branch])
+    if speed_deg_s and (np.abs(np.diff(azimuth_deg)) > speed_deg_s * np.diff(time_s)).any():
+        return _at_speed(path, np.array([azimuth_deg, elevation_deg]), speed_deg_s, leaving)
+    return path
+
+
+def _at_speed(
+    path: RotatorPath, target_deg: Floats, speed_deg_s: float, leaving: Position | None
+) -> RotatorPath:
+    """Return a path that the rotator is fast enough for, unless it does better to chase `path`."""
+    travel, time_s = path.travel, path.time_s
+    azimuth_deg = best_azimuths_deg(time_s, target_deg, travel, speed_deg_s, leaving)
+    half_turns = np.rint((azimuth_deg - target_deg[0]) / 180)
+    flipped = half_turns % 2 == 1
+    is_aside = np.abs(azimuth_deg - target_deg[0] - 180 * half_turns) > _ON_BRANCH_DEG
+    is_aside |= np.abs(np.gradient(target_deg[0], time_s)) > speed_deg_s
+    is_aside |= flipped & (travel.max_elevation_deg <= 90)
+
+    def cost(each: RotatorPath) -> float:
+        return lag_cost(time_s, each.position_deg(time_s, *target_deg), target_deg, speed_deg_s)
+
+    return min(path, RotatorPath(travel, time_s, azimuth_deg, flipped, is_aside), key=cost)
 
 
 def _branches(azimuth_deg: Floats, travel: Travel) -> Ints:
@@ -138,21 +173,6 @@ def _within_stops(
             np.clip(elevation_deg, travel.min_elevation_deg, travel.max_elevation_deg),
         ]
     )
-
-
-def _separation_deg(first_deg: Floats, second_deg: Floats) -> Floats:
-    """Return the angle between (azimuth, elevation) pairs, flipped or not, from their chord."""
-
-    def unit_vector(position_deg: Floats) -> Floats:
-        azimuth_rad, elevation_rad = np.radians(position_deg)
-        level = np.cos(elevation_rad)
-        return np.array(
-            [level * np.sin(azimuth_rad), level * np.cos(azimuth_rad), np.sin(elevation_rad)]
-        )
-
-    chord = np.linalg.norm(unit_vector(first_deg) - unit_vector(second_deg), axis=0)
-    separation_deg: Floats = np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1)))
-    return separation_deg
 
 
 def _cheapest_branches(cost_s: Floats, axis_s: Floats) -> Ints:

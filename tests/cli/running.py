@@ -15,6 +15,7 @@ from benchmarks import catalogue
 ROOT = Path(__file__).parents[2]
 FLEET = ROOT / "sample_data" / "fleet.tle"
 NETWORK = ROOT / "sample_data" / "network.csv"
+TRANSMITTERS = str(ROOT / "sample_data" / "transmitters.json")
 START = "2026-03-01T00:00:00Z"
 MADRID = "Madrid=40.43,-4.25,830"
 QUESTION = ("--orbits", FLEET, "--sat", "DEMO-LAB", "--station", MADRID, "--start", START)

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from aosl.config.targets.target_keys import SECTIONS, TARGET_KEYS
-from tests.cli.running import FLEET, START, aosl
+from tests.cli.running import FLEET, START, TRANSMITTERS, aosl
 
 SITE = {"lat_deg": 48, "lon_deg": 11}
 ON_EARTH = {"lat_lon_deg": [[10, -60], [10, 60], [65, 60], [65, -60]]}
@@ -72,6 +72,8 @@ EXAMPLES = {
     "obstructed_by": "earth",
     "downlink_hz": 437e6,
     "uplink_hz": 145e6,
+    "transmitter": {"DEMO-LAB": "Slow*"},
+    "mode": "USB",
     "antennas": 2,
     "turnaround_s": 7200,
     "cost_per_pass": 20,
@@ -143,7 +145,11 @@ COMMANDS = {
         ["cost_per_pass", "cost_per_minute", "billing_step_s"], ("schedule", "--columns", "cost")
     ),
     "data_rate_mbps": ("predict", "--columns", "data_gb"),
+    "transmitter": ("predict", "--columns", "mode", "--transmitters", TRANSMITTERS),
+    "mode": ("predict", "--columns", "mode"),
 }
+ONLY_ON_A_RADIO = {"uplink_mode", "tone_hz", "radio"}
+"""The keys that no report shows. tests/station/test_real_radios.py has them."""
 
 
 @pytest.fixture(scope="module")
@@ -179,7 +185,12 @@ def config_with(kind, target, key):
 
 @pytest.mark.parametrize(
     ("key", "kind"),
-    [(key, kind) for key, declared in TARGET_KEYS.items() for kind in sorted(declared.kinds)],
+    [
+        (key, kind)
+        for key, declared in TARGET_KEYS.items()
+        for kind in sorted(declared.kinds)
+        if key not in ONLY_ON_A_RADIO
+    ],
 )
 def test_a_key_changes_the_outcome(rows_of, key, kind):
     if key in ("antennas", "max_contact_s_per_day"):

@@ -1,4 +1,4 @@
-"""Hamlib's dummy daemons on loopback, behind a relay that notes what they are told."""
+"""Hamlib's daemons on loopback: dummies behind a relay, and real back ends on a serial line."""
 
 import shutil
 import socket
@@ -9,6 +9,7 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
+from aosl.station.hamlib import Address
 from tests.cli.running import wait_for
 
 
@@ -66,8 +67,8 @@ def _connection(port):
 
 
 @pytest.fixture
-def dummy(relay):
-    """Gives a function that starts rotctld or rigctld, and returns its relay."""
+def daemon():
+    """Gives a function that starts rotctld or rigctld, and returns a connection to it."""
     with ExitStack() as stack:
 
         def start(program, *flags):
@@ -75,16 +76,41 @@ def dummy(relay):
                 pytest.skip(f"{program} is not installed; Debian has it in libhamlib-utils")
             with socket.create_server(("127.0.0.1", 0)) as free:
                 port = free.getsockname()[1]
-            command = [program, "-m", "1", "-T", "127.0.0.1", "-t", str(port), *flags]
-            stack.callback(stack.enter_context(subprocess.Popen(command)).kill)
-            daemon = stack.enter_context(wait_for(lambda: _connection(port)))
-            turn = threading.Lock()
+            command = [program, "-T", "127.0.0.1", "-t", str(port), *flags]
+            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return stack.enter_context(wait_for(lambda: _connection(port)))
 
-            def answer(line):
-                with turn:
-                    daemon.sendall(line)
-                    return daemon.recv(65536)
+        yield start
 
-            return relay(answer)
+
+@pytest.fixture
+def dummy(relay, daemon):
+    """Gives a function that starts a daemon with Hamlib's dummy back end, and returns its relay."""
+
+    def start(program, *flags):
+        connection, turn = daemon(program, "-m", "1", *flags), threading.Lock()
+
+        def answer(line):
+            with turn:
+                connection.sendall(line)
+                return connection.recv(65536)
+
+        return relay(answer)
+
+    return start
+
+
+@pytest.fixture
+def plug_in(daemon):
+    """Gives a function that starts the real back end of a stand-in, and sets its `address`."""
+    with ExitStack() as stack:
+
+        def start(device, *flags, settings=""):
+            stack.enter_context(device)
+            settings = ",".join(filter(None, ["post_write_delay=0", settings]))
+            line = "-m", str(device.model), "-r", device.path, "-C", settings
+            device.address = Address(*daemon(device.program, *line, *flags).getpeername())
+            return device
 
         yield start

@@ -12,7 +12,7 @@ class Controller(SerialDevice):
 
     def __init__(self):
         super().__init__()
-        self.moves, self.stops = [], 0
+        self.moves = []
 
     @property
     def position(self):
@@ -31,7 +31,6 @@ class Gs232b(Controller):
     def answer(self, command):
         if move := re.fullmatch(r"W(\d{3}) (\d{3})", command):
             self.moves.append((int(move[1]), int(move[2])))
-        self.stops += command == "S"
         if command == "C2":
             return b"AZ=%03d  EL=%03d\r\n" % self.position
         return None
@@ -43,9 +42,8 @@ class Easycomm(Controller):
     model = 202
 
     def answer(self, command):
-        if move := re.fullmatch(r"AZ(-?[\d.]+) EL(-?[\d.]+)", command):
+        if move := re.fullmatch(r"AZ(-?[\d.]+) EL(-?[\d.]+)( .*)?", command):
             self.moves.append((float(move[1]), float(move[2])))
-        self.stops += command == "SA SE"
         if command == "AZ EL":
             return b"AZ%.1f EL%.1f\n" % self.position
         return None

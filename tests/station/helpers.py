@@ -6,7 +6,6 @@ from datetime import datetime
 from aosl.astro.timescales import from_datetime
 from aosl.config.overrides import Overrides
 from aosl.station.clock import SystemClock
-from aosl.station.hooks import STDERR
 from aosl.station.loop import Duties, StationLoop
 from aosl.station.sources import Sources
 from tests.cli.running import FLEET, START, aosl
@@ -77,7 +76,7 @@ def jump_to(time_s):
 class Diary(list):
     """A journal that is the list of its events, whose times are `time_s`."""
 
-    command_output = STDERR
+    command_output = 2
 
     def event(self, event, time_s, fields):
         self.append({"event": event, "time": time_s, **fields})
@@ -95,4 +94,38 @@ def run_on(clock, config, duties=None, **flags):
     diary = Diary()
     sources = Sources(config, Overrides(**flags), clock, [])
     StationLoop(sources, duties or Duties(), clock, diary).run()
+    return diary
+
+
+class SteppedClock:
+    """A rehearsal's clock that takes steps of one length through each pass."""
+
+    is_real = False
+
+    def __init__(self, now_s, step_s):
+        self._now_s, self._step_s = now_s, step_s
+
+    def now_s(self):
+        return self._now_s
+
+    def tick(self, until_s, *, idle):
+        self._now_s = until_s if idle else min(self._now_s + self._step_s, until_s)
+        return 0.0
+
+
+def follow(config, step_s, look=None, **devices):
+    """Rehearse, and let the devices carry out every order. Return the events.
+
+    `look` is then called with the status, at each step of each pass.
+    """
+
+    def show(status):
+        status.equipment.settle()
+        if look and status.current and status.now_s >= status.current.slot.aos_s:
+            look(status)
+
+    diary, sources = Diary(), Sources(config, Overrides(), None, [])
+    diary.show = show
+    clock = SteppedClock(sources.span.start_s, step_s)
+    StationLoop(sources, Duties(**devices), clock, diary).run()
     return diary

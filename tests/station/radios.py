@@ -88,7 +88,7 @@ _ICOM_MODES = {"LSB": 0, "USB": 1, "AM": 2, "CW": 3, "RTTY": 4, "FM": 5, "CWR": 
 class IcomRadio(Radio):
     """A radio on Icom's CI-V bus. It echoes each frame, and refuses what it does not know."""
 
-    address: int
+    civ_address: int
     modes = _ICOM_MODES
     is_modern = True  # It has data modes, a choice of filters, and the commands 25 and 26.
 
@@ -98,12 +98,12 @@ class IcomRadio(Radio):
 
     def answer(self, command):
         frame = command.lstrip(b"\xfe")[:-1]
-        if len(frame) < 3 or frame[0] != self.address:
+        if len(frame) < 3 or frame[0] != self.civ_address:
             return command
         reply = self._obey(frame[2:])
         if reply not in (_ACK, _NAK):
             reply = frame[2:] + reply
-        return command + bytes([0xFE, 0xFE, frame[1], self.address]) + reply + b"\xfd"
+        return command + bytes([0xFE, 0xFE, frame[1], self.civ_address]) + reply + b"\xfd"
 
     def _obey(self, body):
         """Return the value that a command asks for, or whether it was accepted."""
@@ -135,7 +135,7 @@ class IcomRadio(Radio):
             case [0x18]:
                 return b"\x01"
             case [0x19, 0x00]:
-                return bytes([self.address])
+                return bytes([self.civ_address])
             case [0x1A, 0x03] if self.is_modern and vfo.mode != "FM":
                 return _to_bcd((34, 28, 22)[vfo.filter - 1], 1)
             case [0x1A, 0x03, width] if self.is_modern and vfo.mode != "FM":
@@ -199,7 +199,7 @@ class IcomRadio(Radio):
 class Ic705(IcomRadio):
     """An Icom IC-705: half duplex, with VFOs A and B."""
 
-    model, address = 3085, 0xA4
+    model, civ_address = 3085, 0xA4
     ranges_mhz = ((0.03, 199.999999), (400, 470))
 
     def __init__(self):
@@ -253,13 +253,13 @@ class IcomSatelliteRadio(IcomRadio):
 class Ic9700(IcomSatelliteRadio):
     """An Icom IC-9700."""
 
-    model, address, satellite_command = 3081, 0xA2, b"\x16\x5a"
+    model, civ_address, satellite_command = 3081, 0xA2, b"\x16\x5a"
 
 
 class Ic910(IcomSatelliteRadio):
     """An Icom IC-910 with the 23 cm unit."""
 
-    model, address, satellite_command = 3044, 0x60, b"\x1a\x07"
+    model, civ_address, satellite_command = 3044, 0x60, b"\x1a\x07"
     modes = {name: _ICOM_MODES[name] for name in ("LSB", "USB", "CW", "FM")}  # noqa: RUF012
     is_modern = False
 

@@ -4,6 +4,7 @@ import os
 import pty
 import select
 import threading
+import time
 import tty
 
 
@@ -21,7 +22,7 @@ class SerialDevice:
         self._ours, self._theirs = pty.openpty()
         tty.setraw(self._theirs)
         self.path, self.is_on = os.ttyname(self._theirs), True
-        self._closed = threading.Event()
+        self._closed, self._busy = threading.Event(), threading.Lock()
         self._thread = threading.Thread(target=self._serve)
 
     def split(self, received):
@@ -31,6 +32,14 @@ class SerialDevice:
     def answer(self, command):
         """Carry out a command, and return the bytes of the reply, if any."""
         raise NotImplementedError
+
+    def catch_up(self):
+        """Wait until all that has been sent is carried out. A daemon does not wait for that."""
+        while True:
+            with self._busy:
+                if not select.select([self._ours], [], [], 0)[0]:
+                    return
+            time.sleep(0.0005)
 
     def __enter__(self):
         self._thread.start()
@@ -45,7 +54,9 @@ class SerialDevice:
     def _serve(self):
         unread = b""
         while not self._closed.is_set():
-            if select.select([self._ours], [], [], 0.02)[0]:
+            if not select.select([self._ours], [], [], 0.02)[0]:
+                continue
+            with self._busy:
                 received = os.read(self._ours, 4096)
                 command, unread = self.split(unread + received if self.is_on else b"")
                 while command is not None:

@@ -1,19 +1,27 @@
 """The user's commands, the signals that end a run, its view, and its bad input."""
 
 import fcntl
+import io
 import json
 import os
 import pty
 import signal
 import struct
 import termios
+import threading
+import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
 
+from aosl.cli import spool
+from aosl.cli.run import EventLines
 from aosl.station import hooks
+from aosl.station.loop import Status
 from tests.cli.running import FLEET, aosl, finish, start, wait_for
+from tests.station.controllers import Easycomm
 from tests.station.helpers import codes, only, rehearse, scheduled, write_config
 
 
@@ -152,3 +160,96 @@ def test_only_a_rehearsal_may_read_a_pipe(config):
     refused = run()
     assert refused.code == 2
     assert "only once" in refused.err
+
+
+def test_with_stderr_closed_a_commands_output_reaches_no_device(config, dummy):
+    rigctld = dummy("rigctld")
+    flags = (
+        "--rehearse",
+        "1e6",
+        "--radio",
+        rigctld.address,
+        "--exec",
+        "echo T 1; echo T 1 >&2; touch ran",
+    )
+    outcome = finish(start("run", config, *flags, stderr=None, preexec_fn=lambda: os.close(2)))
+    assert outcome.code == 0
+    assert (config.parent / "ran").exists()
+    assert rigctld.values("F")
+    assert not rigctld.values("T")
+
+
+@pytest.mark.parametrize("unread", [["stderr"], ["stdout", "stderr"]])
+def test_output_that_nobody_reads_holds_up_neither_the_rotator_nor_the_commands(
+    config, plug_in, unread
+):
+    controller = plug_in(Easycomm())
+    write_config(
+        config.parent, {"rotator": {"park_deg": [9, 8]}}, satellites=["DEMO-LAB"], duration="3h"
+    )
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    with suppress(BlockingIOError):
+        while True:
+            os.write(writing, bytes(4096))
+    os.set_blocking(writing, True)
+    after = "head -c 5000000 /dev/zero; echo >> done; exit 1"
+    flags = "--rehearse", "3000", "--rotator", controller.address, "--after", after
+    process = start("run", config, *flags, **dict.fromkeys(unread, writing))
+    wait_for(
+        lambda: (
+            controller.moves.count((9, 8)) >= 2
+            and Path("done").exists()
+            and Path("done").read_text() == "\n\n"
+        )
+    )
+    if "stdout" in unread:
+        process.terminate()
+    outcome = finish(process)
+    os.close(reading)
+    os.close(writing)
+    assert outcome.code == (143 if "stdout" in unread else 0)
+    assert "stdout" in unread or outcome.out.count("command_failed") == 2
+
+
+def test_a_spool_drops_whole_writes_only_when_full_and_says_so(monkeypatch):
+    monkeypatch.setattr(spool, "MOST_HELD", 10_000)
+    reading, writing = os.pipe()
+    with open(reading, "rb") as source, open(writing, "wb") as sink:  # noqa: PTH123
+        events, stderr = spool.Spool(sink), spool.Spool(io.BytesIO())
+        journal, status = (
+            EventLines(events, stderr, lambda _: (), 2),
+            Status(0, None, None, [], None, False),
+        )
+        while not events.dropped:
+            journal.event("plan", 0, {"passes": "x" * 5000})
+        journal.show(status)
+        heard = []
+        reader = threading.Thread(target=lambda: heard.extend(map(json.loads, source)))
+        reader.start()
+        events.drain(patient=True)
+        journal.show(status)
+        events.close()
+        stderr.close()
+        sink.close()
+        reader.join()
+    assert "lines were lost" in heard[-1]["message"]
+    assert len(heard) > 2
+
+
+def test_further_signals_do_not_cut_the_ending_short(config):
+    write_config(config.parent, satellites=["DEMO-GEO"])
+    during = "trap 'touch termed; until test -e go; do sleep 0.05; done; exit' TERM; echo $$ > part; mv part pids; while :; do sleep 0.05; done 2>/dev/null"
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = start("run", config, "--rehearse", 1, "--exec", during)
+    signal.signal(signal.SIGINT, handler)
+    wait_for(Path("pids").exists)
+    process.terminate()
+    wait_for(Path("termed").exists)
+    for number in signal.SIGINT, signal.SIGHUP, signal.SIGQUIT, signal.SIGTERM:
+        process.send_signal(number)
+        time.sleep(0.1)
+    assert process.poll() is None
+    Path("go").touch()
+    assert finish(process)[::2] == (143, "")
+    assert not survivors(Path("pids"))

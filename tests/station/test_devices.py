@@ -6,8 +6,9 @@ import pytest
 from aosl.errors import Place
 from aosl.model.rotator import Travel
 from aosl.station import device, hamlib
-from aosl.station.hamlib import RotctldClient, parse_address
+from aosl.station.hamlib import parse_address
 from aosl.station.loop import Duties
+from aosl.station.rotctld import RotctldClient
 from tests.cli.running import aosl, wait_for
 from tests.station.helpers import (
     START_S,
@@ -65,14 +66,13 @@ def test_the_radio_follows_doppler_and_is_never_keyed(tmp_path, dummy):
     rigctld = dummy("rigctld")
     config = write_config(tmp_path, CARRIERS, satellites=["DEMO-LAB"], duration="1h")
     (aos,) = only(rehearse(config, "--radio", rigctld.address), "aos")
-    assert not rigctld.refused
-    assert {command.split()[0] for command, _ in rigctld.heard} == {"f", "F", "S", "I"}
-    assert rigctld.orders[1] == "S 1 VFOB"
+    assert {command.split()[0] for command in rigctld.orders} == set("FGISMUV")
+    downlinks_hz = [hertz for hertz in rigctld.values("F") if hertz[0] > 400e6]
     for edge, index in ("aos", 0), ("los", -1):
         span = "--start", aos[edge], "--duration", "1s"
         row = lines("track", config, "--all", *span, "-f", "jsonl")[0]
         factor = row["range_rate_km_s"] / 299_792.458
-        assert rigctld.values("F")[index] == pytest.approx([435.3e6 * (1 - factor)], abs=1)
+        assert downlinks_hz[index] == pytest.approx([435.3e6 * (1 - factor)], abs=1)
         assert rigctld.values("I")[index] == pytest.approx([145.9e6 * (1 + factor)], abs=1)
 
 
@@ -114,16 +114,19 @@ def test_a_refusal_is_warned_of_once_and_the_rest_goes_on(tmp_path, relay):
 @pytest.mark.parametrize(
     ("state", "limits"),
     [
-        (b"0\n603\n-180.000000\n180.000000\n0.000000\n90.000000\n", Travel(-180, 180, 0, 90)),
+        (b"0\n901\n-180.000000\n180.000000\n0.000000\n90.000000\n", Travel(-180, 180, 0, 90)),
         (b"1\n2\nmin_az=0\nmax_az=450\nmin_el=0\nmax_el=0\nnew=x\ndone\n", Travel(0, 450, 0, 0)),
-        (b"RPRT -4\n", None),
+        (b"0\n2\n0\n360\n0\n90\n1\n", Travel(-180, 180, 0, 90)),
+        (b"RPRT -4\n", Travel()),
     ],
 )
 def test_the_limits_are_read_in_each_version_of_the_protocol(relay, state, limits):
-    client = RotctldClient(address(relay(lambda _: state)), print)
+    client = RotctldClient(
+        address(relay(lambda line: state if b"state" in line else b"RPRT -4\n")), print
+    )
     client.open()
     client.close()
-    assert client.limits == limits
+    assert client.stops.allowed == limits
 
 
 @pytest.mark.parametrize(("flag", "program"), [("--rotator", "rotctld"), ("--radio", "rigctld")])

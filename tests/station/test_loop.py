@@ -19,6 +19,7 @@ from tests.station.helpers import (
     ScriptedClock,
     codes,
     jump_to,
+    lines,
     only,
     rehearse,
     run_on,
@@ -320,3 +321,28 @@ def test_other_targets_are_left_out_with_one_warning_which_strict_counts(tmp_pat
     assert_follows(events, scheduled(config, "--target", "Home"))
     outcome = aosl("run", config, "--rehearse", "1e6", "--strict")
     assert (outcome.code, outcome.err.count("[unused_target]")) == (3, 1)
+
+
+def test_a_new_plan_values_a_pass_that_is_under_way_at_what_is_left_of_it(tmp_path):
+    both = ["DEMO-LAB", "DEMO-HAM-*", "DEMO-CAM-*"]
+
+    def write(satellites):
+        return write_config(tmp_path, {"turnaround_s": 1200}, satellites=satellites, duration="1d")
+
+    windows = lines("predict", write(both), "-f", "jsonl")
+    long, short = next(
+        (first, second)
+        for before, first, second, after in zip(*(windows[i:] for i in range(4)), strict=False)
+        if 120 < second["duration_s"] < first["duration_s"]
+        and 0 < seconds(second["aos"]) - seconds(first["los"]) < 1200
+        and seconds(after["aos"]) - seconds(second["los"]) > 1200
+        and seconds(before["los"]) < seconds(first["los"]) - 62
+    )
+    start_s = round(seconds(long["los"])) - 62 - 3 * HOUR_S
+    config = write_config(
+        tmp_path, {"min_elevation_deg": 89.9}, satellites=both, start=to_iso(start_s)
+    )
+    clock = ScriptedClock(start_s, {start_s + 10: lambda _: write(both)})
+    followed = only(run_on(clock, config, start=to_iso(start_s), duration="3h40m"), "aos")[0]
+    assert followed["satellite"] == short["satellite"]
+    assert times([followed]) == pytest.approx(times([short]), abs=0.002)

@@ -139,3 +139,53 @@ def test_a_rotator_is_not_listed_among_the_conditions(tmp_path):
     outcome = aosl("predict", write_config(tmp_path, {"rotator": {"speed_deg_s": 3}}))
     assert "Home" in outcome.out
     assert "rotator" not in outcome.out
+
+
+def overhead(peak_deg, heading_deg):
+    """A satellite that flies level at 420 km and 7.2 km/s over flat ground, and peaks at 300 s."""
+
+    def angles_deg(time_s):
+        along_km, aside_km = 7.2 * (time_s - 300), 420 / np.tan(np.radians(peak_deg))
+        azimuth_deg = heading_deg + np.degrees(np.arctan2(aside_km, along_km))
+        return azimuth_deg % 360, np.degrees(np.arctan2(420, np.hypot(along_km, aside_km)))
+
+    return angles_deg
+
+
+def worst_error_deg(orders_deg, true_deg, speed_deg_s):
+    """Drive each axis toward the order of each second, as fast as it can go."""
+    reached_deg = [orders_deg[:, 0]]
+    for order_deg in orders_deg.T[1:]:
+        reached_deg.append(
+            reached_deg[-1] + (order_deg - reached_deg[-1]).clip(-speed_deg_s, speed_deg_s)
+        )
+    return error_deg(np.transpose(reached_deg), true_deg).max()
+
+
+@pytest.mark.parametrize("heading_deg", range(0, 360, 45))
+def test_a_slow_mount_goes_over_the_top_where_it_could_not_turn_in_time(heading_deg):
+    """Over the top it passes the zenith, so the error cannot be below 90 - 84 degrees."""
+    angles_deg, travel = overhead(84, heading_deg), Travel(0, 450, 0, 180)
+    true_deg = np.array(angles_deg(TIME_S))
+    chasing_deg = np.array([np.unwrap(true_deg[0], period=360), true_deg[1]])
+    assert worst_error_deg(chasing_deg, true_deg, 2) > 20
+    orders_deg = positions_deg(angles_deg, travel, 2)
+    assert worst_error_deg(orders_deg, true_deg, 2) < 6.1
+    assert error_deg(orders_deg, true_deg)[np.r_[:100, 500:600]].max() < 1
+
+
+@pytest.mark.parametrize("travel", TRAVELS[:5], ids=str)
+def test_near_the_zenith_knowing_the_speed_never_makes_the_error_worse(travel):
+    rng = np.random.default_rng(2)
+    for _ in range(12):
+        angles_deg, speed_deg_s = (
+            overhead(rng.uniform(70, 89.9), rng.uniform(0, 360)),
+            rng.uniform(1.2, 6),
+        )
+        true_deg, orders_deg = (
+            np.array(angles_deg(TIME_S)),
+            positions_deg(angles_deg, travel, speed_deg_s),
+        )
+        assert all(travel.nearest(each) == each for each in map(tuple, orders_deg.T))
+        blind_deg = worst_error_deg(positions_deg(angles_deg, travel, None), true_deg, speed_deg_s)
+        assert worst_error_deg(orders_deg, true_deg, speed_deg_s) < blind_deg + 0.5

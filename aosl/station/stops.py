@@ -1,0 +1,105 @@
+"""A rotator's true end stops, from what its daemon reports and what the config gives.
+
+The report is not the truth. Hamlib's `rot_set_position` adds the daemon's offset (`rotctld -o`) to
+an order, turns it by 180 degrees for `south_zero`, and only then holds it to the limits. Yet
+`\\dump_state` reports those limits plus the offset, where they would have to be less it, and it
+does not give the offset. The GS-232 back ends allow azimuths down to -180, but add 360 to any
+below 0.
+"""
+
+import math
+from collections.abc import Sequence
+from operator import le
+from typing import NamedTuple
+
+from aosl.model.rotator import Position, Rotator, Travel
+
+_GS232_MODELS = range(601, 700)
+
+
+class Stops(NamedTuple):
+    """One guess at how a daemon counts.
+
+    Attributes:
+        travel: The stops to plan within, in true azimuth and elevation.
+        allowed: The daemon's own stops, counted in the same way.
+        offset_deg: What the daemon adds to the two angles of an order.
+    """
+
+    travel: Travel
+    allowed: Travel
+    offset_deg: Position = (0.0, 0.0)
+
+
+class DaemonReport(NamedTuple):
+    """What `rotctld` says of its rotator. `stock` are the back end's limits, before any options."""
+
+    model: int
+    limits: Travel
+    south_zero: bool = False
+    stock: Travel | None = None
+
+    def guesses(self, mount: Rotator) -> list[Stops]:
+        """Return the stops that the rotator may have, the likeliest first.
+
+        Limits that differ from the stock ones by a shift may come from an offset, or may have been
+        set so, as -180 to 180 often is. The config's own stops come first if an offset that cannot
+        be seen would explain why they lie beyond the limits, and otherwise last.
+        """
+        guesses = [self._stops(mount, (0.0, 0.0))]
+        if any(shift_deg := self._shift_deg()):
+            may_be_set = self.model not in _GS232_MODELS and not any(d % 90 for d in shift_deg)
+            guesses.insert(may_be_set, self._stops(mount, shift_deg))
+        guesses.sort(key=lambda guess: not mount.keeps_stops(guess.travel))
+        given = guesses[0].travel._replace(**mount.stops)
+        if not self.south_zero and not self.limits.includes(given):
+            could_fit = all(map(le, given.widths_deg, self.limits.widths_deg))
+            is_first = could_fit and not mount.keeps_stops(guesses[0].travel)
+            guesses.insert(0 if is_first else len(guesses), Stops(given, given))
+        return guesses
+
+    def to_order(self, position: Position, stops: Stops) -> Position:
+        """Return the angles to send, so that the controller goes to a position within the stops."""
+        azimuth_deg, elevation_deg = position
+        # With south_zero, Hamlib adds 180 to an azimuth below 180, and takes 180 off any other.
+        # Only the second reaches all of the controller's azimuths from 0 up, so add a turn.
+        if self.south_zero and azimuth_deg + stops.offset_deg[0] >= -180:
+            azimuth_deg += 360
+        return azimuth_deg, elevation_deg
+
+    def _shift_deg(self) -> Position:
+        """Return how far each axis's limits lie from the stock ones, if both ends agree."""
+        if self.stock is None:
+            return 0.0, 0.0
+        shifts_deg = [deg - usual for deg, usual in zip(self.limits, self.stock, strict=True)]
+        azimuth_deg, elevation_deg = (
+            round(low, 2) if math.isclose(low, high, abs_tol=0.02) else 0.0
+            for low, high in (shifts_deg[:2], shifts_deg[2:])
+        )
+        return azimuth_deg, elevation_deg
+
+    def _stops(self, mount: Rotator, offset_deg: Position) -> Stops:
+        """Return the stops of a daemon that has this offset, and those of the mount within them."""
+        azimuth_deg, elevation_deg = offset_deg
+        own = self.limits.shifted(-azimuth_deg, -elevation_deg)  # As the controller counts.
+        if self.model in _GS232_MODELS and not self._is_south_centred(mount, offset_deg):
+            own = own._replace(min_azimuth_deg=max(own.min_azimuth_deg, 0.0))
+        allowed = own.shifted(-azimuth_deg - 180 * self.south_zero, -elevation_deg)
+        if self.south_zero and mount.min_azimuth_deg is not None:
+            # The config may count a turn on, as 180 to 540, or as the controller does, from 0.
+            ways = (mount.travel().shifted(-turn_deg, 0) for turn_deg in (0, 360, 180))
+            low_deg, high_deg, *_ = max(ways, key=lambda way: way.within(allowed).widths_deg)
+            mount = mount._replace(min_azimuth_deg=low_deg, max_azimuth_deg=high_deg)
+        return Stops(mount.travel(allowed), allowed, offset_deg)
+
+    def _is_south_centred(self, mount: Rotator, offset_deg: Position) -> bool:
+        """Say whether the config puts a GS-232's stops in the south, so that 350 does follow 0."""
+        return not (self.south_zero or offset_deg[0]) and mount.travel()[:2] == (-180, 180)
+
+
+def likeliest(guesses: Sequence[Stops], refused: Sequence[Position]) -> Stops | None:
+    """Return the first guess that allows none of the positions which were refused, if any."""
+    for guess in guesses:
+        if all(guess.allowed.nearest(position) != position for position in refused):
+            return guess
+    return None
