@@ -26,7 +26,7 @@ _PARTNERS = {"Sub": "Main", "Main": "Sub", "VFOB": "VFOA", "VFOA": "VFOB"}
 _READ_BACK_AS = {"PKTFM": "FM-D", "PKTAM": "AM-D", "FMN": "FM", "AMN": "AM", "CWN": "CW"}
 
 
-class _Layout(NamedTuple):
+class _VfoPair(NamedTuple):
     """The VFOs of a pass. With no uplink, nothing is `sending`."""
 
     receiving: str = "VFOA"
@@ -46,7 +46,7 @@ class RigctldClient(HamlibClient[RadioOrder]):
         super().__init__(address, warn)
         self._has_two_receivers = self._may_be_off = False
         self._channel: Channel | None = None  # The one for which the radio is set up.
-        self._layout = _Layout()
+        self._layout = _VfoPair()
         self._undo: list[list[str]] = []  # The commands that reverse each step of the set-up.
         self._set_hz = Frequencies(None, None)
         self._shown_hz: float | None = None  # The downlink that the radio gave when it was set.
@@ -153,12 +153,12 @@ class RigctldClient(HamlibClient[RadioOrder]):
         if mode and (not is_selected or self._value("x", 2) not in (None, mode)):
             self._set(f"X {mode} -1")
 
-    def _lay_out(self, channel: Channel, wanted: Frequencies) -> _Layout:
+    def _lay_out(self, channel: Channel, wanted: Frequencies) -> _VfoPair:
         """Choose the VFOs of a pass, and make the radio ready for them."""
         satellite_mode = self._value("u SATMODE") if self._has_two_receivers else None
         sending = self._uplink_vfo(channel, wanted, has_satellite_mode=satellite_mode is not None)
         has_main = "Sub" in sending if sending else satellite_mode == "1"
-        layout = _Layout(_PARTNERS.get(sending or "", "Main" if has_main else "VFOA"), sending)
+        layout = _VfoPair(_PARTNERS.get(sending or "", "Main" if has_main else "VFOA"), sending)
         was_split = self._ask("s", 2, optional=True).lines
         if was_split[:1] == ["1"] and satellite_mode != "1":
             self._undo.append(["S 1 Sub" if was_split[-1] == "Sub" else "S 1 VFOB"])
@@ -192,7 +192,7 @@ class RigctldClient(HamlibClient[RadioOrder]):
         if not _is_one_band(downlink_hz, self._dial_hz()):
             self._try(self._undo.pop()[0])
 
-    def _split(self, layout: _Layout) -> None:
+    def _split(self, layout: _VfoPair) -> None:
         self._undo.append([f"S 0 {layout.receiving}"])
         command = f"S 1 {layout.sending}"
         code = self._try(command)

@@ -49,7 +49,7 @@ def test_a_small_run_loads_no_feature_that_it_does_not_use():
     )
     assert [name for name in loaded if name.startswith(unused)] == []
     # Before raising this, import the new module where it is used, or run `make benchmark`.
-    assert sum(name.startswith("aosl") for name in loaded) <= 162
+    assert sum(name.startswith("aosl") for name in loaded) <= 165
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,7 @@ EVERYTHING = {
             "lon_deg": 0,
             "downlink_hz": 1e8,
             "uplink_hz": 2e8,
+            "mode": "FM",
             "cost_per_pass": 1,
             "data_rate_mbps": 100,
         },

@@ -239,7 +239,10 @@ def test_a_spool_drops_whole_writes_only_when_full_and_says_so(monkeypatch):
 
 def test_further_signals_do_not_cut_the_ending_short(config):
     write_config(config.parent, satellites=["DEMO-GEO"])
-    during = "trap 'touch termed; until test -e go; do sleep 0.05; done; exit' TERM; echo $$ > part; mv part pids; while :; do sleep 0.05; done 2>/dev/null"
+    during = (
+        "trap 'touch termed; until test -e go; do sleep 0.05; done; exit' TERM; "
+        "echo $$ > part; mv part pids; while :; do sleep 0.05; done 2>/dev/null"
+    )
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = start("run", config, "--rehearse", 1, "--exec", during)
     signal.signal(signal.SIGINT, handler)
