@@ -87,6 +87,8 @@ class Keywords(TypedDict, total=False):
     links: Entries | None
     points: Places | None
     pointings: Places | None
+    eclipses: str | Entries | Iterable[str | Mapped] | None
+    relays: Entries | None
     groups: Entries | None
     schedule: Mapped | None
     bodies: Entries | None

@@ -9,7 +9,18 @@ from aosl.astro.timescales import DAY_S
 from aosl.errors import InputError, Notice
 from aosl.model.request import Request
 from aosl.model.satellites import ElementSet, KeplerianElements
-from aosl.model.targets import Area, Group, Link, Point, Pointing, Site, Station, Target, concrete
+from aosl.model.targets import (
+    Area,
+    Eclipse,
+    Group,
+    Link,
+    Point,
+    Pointing,
+    Site,
+    Station,
+    Target,
+    concrete,
+)
 from aosl.observer.occultation import Orbiter, obstructing_bodies
 from aosl.orbits.assemble import assemble
 from aosl.orbits.health import orbit_notices
@@ -172,7 +183,7 @@ def _bodies_needed(scene: Scene, target: Target, segment: OrbitSegment) -> Itera
             yield from (other.orbiter.body or other.center for other in far_end.segments)
         case Area():
             yield "earth"
-        case Group():
+        case Group() | Eclipse():
             pass
         case _:
             assert_never(known)

@@ -98,7 +98,8 @@ def _magnitudes(request: Request) -> Iterator[str]:
 
 def _targets(request: Request, most: int | None) -> Iterator[str]:
     def row(target: Target) -> tuple[str, str]:
-        remark = "; only for its group" if target in unreported else ""
+        user = "relay" if target.is_leg else "group"
+        remark = f"; only for its {user}" if target in unreported else ""
         return target.name, describe_target(target, request) + remark
 
     targets, unreported = request.searched_targets, set(request.unreported_targets)

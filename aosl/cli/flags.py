@@ -114,6 +114,12 @@ TARGETS = Section(
         "--pointing", "FIELD", "[NAME=]RA,DEC,RADIUS or [NAME=]BODY[,RADIUS], from each station."
     ),
     _values("--pointings", "FILE", "A table of fields or exposures, from each station.", "files"),
+    _inputs(
+        "--eclipses",
+        "SHADOW",
+        "The times in umbra, penumbra or center.",
+        ("umbra", "penumbra", "center"),
+    ),
     _values("--target", "PATTERN", "Keep this name, id or glob."),
     home="predict",
 )

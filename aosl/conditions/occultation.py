@@ -1,4 +1,4 @@
-"""The conditions that no body is in the way: of a station's view, of a link, or of sunlight."""
+"""The conditions on bodies in the way: of a station's view, of a link, or of sunlight."""
 
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
@@ -6,14 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aosl.arrays import Bools, Floats, Ints
+from aosl.arrays import Bools, Floats, Ints, join_rows, take_rows
 from aosl.conditions.base import Candidates, Condition, Trajectories, fitted_met, narrow_rows
-from aosl.model.targets import Site
-from aosl.observer.occultation import Orbiter, bodies_between, obstructing_bodies, shading_bodies
+from aosl.model.targets import Eclipse, Site
+from aosl.observer.occultation import (
+    Orbiter,
+    Viewpoint,
+    bodies_between,
+    eclipsing_bodies,
+    obstructing_bodies,
+    shading_bodies,
+)
 from aosl.search.intervals import Intervals
 
 # Some centimetres. The rounding of a time leaves a fast planet some millimetres out of place.
 _TOLERANCE_RADII = 1e-8
+_LIMBS = {"center": 0.0, "penumbra": 1.0, "umbra": -1.0}
 
 
 class Unobstructed(NamedTuple):
@@ -71,6 +79,35 @@ class Sunlit(NamedTuple):
         bodies = _rows_by_body(trajectories, candidates.piece, lambda ends: shading_bodies(ends[0]))
         lit = _past_bodies(trajectories, candidates, doubt, ends_km, bodies)
         return lit if self.lit else candidates.intervals.without(lit)
+
+
+class InShadow(NamedTuple):
+    """The condition of eclipses: that some body hides the Sun, as far as each one's shadow says."""
+
+    eclipses: Sequence[Eclipse]
+    applies: Bools
+
+    def met(self, trajectories: Trajectories, candidates: Candidates, doubt: Ints) -> Intervals:
+        piece, target = candidates.piece, candidates.target
+        limb = np.array([_LIMBS[eclipse.shadow] for eclipse in self.eclipses])[target]
+
+        def margins(body: str, row: Ints, time_s: Floats) -> Floats:
+            viewpoint = Viewpoint(trajectories.almanac, trajectories.frame)
+            sunbeam_km = viewpoint.sunbeam_km(trajectories.position.at(piece[row], time_s), time_s)
+            return viewpoint.darkness(body, sunbeam_km, time_s, limb[row])
+
+        shaded: dict[str, Bools] = {}  # For each body, the rows in which its shadow counts.
+        for (orbiter,), rows in trajectories.alike(piece):
+            for number, eclipse in enumerate(self.eclipses):
+                for body in eclipsing_bodies(eclipse, orbiter):
+                    shaded[body] = shaded.get(body, False) | (rows & (target == number))
+        whole = candidates.intervals
+        dark = [
+            fitted_met(partial(margins, body), take_rows(whole, rows), doubt, _TOLERANCE_RADII)
+            for body, rows in sorted(shaded.items())
+            if rows.any()
+        ]
+        return join_rows([take_rows(whole, slice(0)), *dark]).united()
 
 
 def obstruction_conditions(stations: Sequence[Site], seen: Collection[Orbiter]) -> list[Condition]:

@@ -178,5 +178,5 @@ def _require_inputs(
         raise InputError(
             "there are no targets",
             "give --station LAT,LON or --stations FILE, or a config that has "
-            "`stations`, `points`, `circles`, `polygons`, `volumes` or `links`",
+            "`stations`, `points`, `circles`, `polygons`, `volumes`, `links` or `eclipses`",
         )

@@ -37,6 +37,7 @@ class Overrides(NamedTuple):
     points: tuple[str, ...] = ()
     pointing: tuple[str, ...] = ()
     pointings: tuple[str, ...] = ()
+    eclipses: tuple[str, ...] = ()
     transmitters: tuple[str, ...] = ()
     sat: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
@@ -88,6 +89,7 @@ def top_level_flags(overrides: Overrides) -> Nodes:
         "volumes": ("--volumes", overrides.volumes),
         "points": ("--points", overrides.points),
         "pointings": ("--pointings", overrides.pointings),
+        "eclipses": ("--eclipses", overrides.eclipses),
     }
     lists = {
         key: [flag_node(text, flag) for text in texts] for key, (flag, texts) in repeated.items()

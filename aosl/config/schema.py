@@ -67,9 +67,9 @@ def _definitions() -> dict[str, Form]:
 
 
 def _section_item(section: str) -> Form:
-    """Return the form of an item in a list of targets. Text names a file, or gives a site."""
+    """Return the form of an item in a list of targets. Text gives a file, a site or a shadow."""
     entry = _target_entry(section_keys(section))
-    return any_of(_TEXT, entry) if may_name_files(section) else entry
+    return any_of(_TEXT, entry) if may_name_files(section) or section == "eclipses" else entry
 
 
 def _target_entry(keys: KeyTable) -> Form:

@@ -154,6 +154,8 @@ class TopEntry(TypedEntry):
     links = _section("links", "Lines of sight from satellites to other satellites.")
     points = _section("points", "Places on the Earth to image, or files of them.")
     pointings = _section("pointings", "Fields of view from a station, or tables of them.")
+    eclipses = _section("eclipses", "The times in a shadow: umbra, penumbra or center.")
+    relays = _section("relays", "Contact with stations through other satellites.")
     groups = _section("groups", "Sets of targets, in contact while enough of their members are.")
     schedule = Key(
         Parser(schedule_nodes, defined("schedule")),

@@ -84,7 +84,7 @@ class GroundSearch(BatchSearch):
         return float(1 - np.exp(-sum(near)))
 
     def _osculating(self, arcs: Arcs, sampler: ArcSampler) -> tuple[Conics, Kepler] | None:
-        if not (self.options.prefilter and self.sets[0].cones):
+        if not (self.options.prefilter and any(one.cones for one in self.sets)):
             return None
         spin_rad_s = self.almanac.spin_rad_s("earth") * (self._view.frame == "earth")
         return osculate(*arcs[1:], sampler.start_mid_end_km, sampler.velocity_km_s, spin_rad_s)

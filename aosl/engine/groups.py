@@ -1,4 +1,4 @@
-"""The windows of groups, made from their members' as those stream by."""
+"""The windows of groups, relays among them, made from their members' as those stream by."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from graphlib import TopologicalSorter
@@ -13,7 +13,7 @@ from aosl.engine.arcs import SEAM_S
 from aosl.engine.contacts import JOINS, MEASURES, joined, pair_key
 from aosl.engine.target_set import opening_times
 from aosl.model.conditions import CAUSES
-from aosl.model.targets import Group, Target
+from aosl.model.targets import Group, Link, Target
 from aosl.search.intervals import IntervalIndex, Intervals
 
 Slabs: TypeAlias = Iterator[tuple[list[Columns], float]]
@@ -31,13 +31,17 @@ def generations(targets: Sequence[Target]) -> Iterator[dict[int, Group]]:
 
 
 def with_groups(
-    slabs: Slabs, groups: Mapping[int, Group], end_s: float, finish: Callable[[Columns], Columns]
+    slabs: Slabs,
+    groups: Mapping[int, Group],
+    targets: Sequence[Target],
+    end_s: float,
+    finish: Callable[[Columns], Columns],
 ) -> Slabs:
     """Add the groups' windows, once `finish` has been through them.
 
     A group's window is known only when it has closed, and all that open after it wait until then.
     """
-    quorum = _Quorum(groups)
+    quorum = _Quorum(groups, targets)
     active, unfinished, waiting = list[Columns](), list[Columns](), list[Columns]()
     known_s = released_s = -np.inf
     lasting = np.empty(0, np.int64)  # The pairs whose window runs to the span's end, and is out.
@@ -67,21 +71,59 @@ def with_groups(
 class _Quorum:
     """Some groups as arrays, which count the members that each satellite is in contact with."""
 
-    def __init__(self, groups: Mapping[int, Group]) -> None:
+    def __init__(self, groups: Mapping[int, Group], targets: Sequence[Target]) -> None:
         self._groups, self._number = list(groups.values()), np.array(list(groups))
         pairs = sorted((member, i) for i, one in groups.items() for member in set(one.members))
         self._member, self._group = np.array(pairs).T
         self._at_least = np.array([group.at_least for group in self._groups])
         self._openings = IntervalIndex(opening_times(self._groups))
+        self._is_leg = np.array([target.is_leg for target in targets])
+        self._far_end = np.array([t.to if isinstance(t, Link) else -1 for t in targets])
 
     def as_members(self, windows: Columns) -> Columns:
-        """Return each window once for each group that its target is in, as that group's."""
+        """Return each window once for each group that its target is in, as that group's.
+
+        The column `member` keeps its own target.
+        """
         first, stop = (self._member.searchsorted(windows["target"], s) for s in ("left", "right"))
         row, k = ragged_range(stop - first)
         contacts = {name: column for name, column in windows.items() if name in JOINS}
-        return take(contacts, row) | {"target": self._group[first[row] + k]}
+        own = {"target": self._group[first[row] + k], "member": windows["target"][row]}
+        return take(contacts, row) | own
 
     def windows(self, members: Columns) -> Columns:
+        """Return the windows of the groups, from those of their members."""
+        member = members["member"]
+        members = {name: column for name, column in members.items() if name != "member"}
+        if (is_leg := self._is_leg[member]).any():
+            relayed = self._relayed(take(members, is_leg), self._far_end[member[is_leg]])
+            members = concatenate([take(members, ~is_leg), relayed])
+        windows = self._enough(members)
+        return self._within_hours(take(windows, self._serves(windows)))
+
+    def _relayed(self, legs: Columns, far_end: Ints) -> Columns:
+        """Return the parts of the links in which some station of their relay sees their far end."""
+        is_link = far_end >= 0
+        links, seen = take(legs, is_link), self._enough(take(legs, ~is_link))
+        keys = (
+            pair_key(far_end[is_link], links["target"]),
+            pair_key(seen["satellite"], seen["target"]),
+        )
+        link_row, seen_row = np.split(
+            np.unique(np.concatenate(keys), return_inverse=True)[1], [len(keys[0])]
+        )
+        index = IntervalIndex(Intervals(seen_row, seen["aos"], seen["los"]))
+        which, parts = index.overlaps(Intervals(link_row, links["aos"], links["los"]))
+        links, seen = take(links, parts.row), take(seen, which)
+        for edge, is_stations in (
+            ("aos", seen["aos"] > links["aos"]),
+            ("los", seen["los"] < links["los"]),
+        ):
+            for name in edge, f"{edge}_clipped", f"{edge}_cause":
+                links[name] = np.where(is_stations, seen[name], links[name])
+        return take(links, links["aos"] < links["los"])
+
+    def _enough(self, members: Columns) -> Columns:
         """Return when enough members are in contact. Each edge is one of a member's."""
         count = row_count(members)
         key = np.tile(pair_key(members["satellite"], members["target"]), 2)
@@ -91,13 +133,12 @@ class _Quorum:
         group = self._number.searchsorted(members["target"][row])
         spare = np.cumsum(np.where(opens, 1, -1)) - self._at_least[group]
         first, last = row[opens & (spare == 0)], row[~opens & (spare == -1)]
-        windows = {
+        return {
             name: np.full(len(first), np.nan)
             if name in MEASURES
             else column[last if JOINS[name] == "last" else first]
             for name, column in members.items()
         }
-        return self._within_hours(take(windows, self._serves(windows)))
 
     def _serves(self, windows: Columns) -> Ints:
         served = np.ones(row_count(windows), bool)

@@ -84,7 +84,7 @@ class Workload(NamedTuple):
 
     Attributes:
         days: The length of the span.
-        satellite_work: The work for one satellite, against all targets but links.
+        satellite_work: The work for one satellite, against all targets but links and legs.
         pair_work: The mean work for one pair of a link.
         daily_work, daily_passes: The totals over all satellites and pairs.
     """
@@ -99,7 +99,7 @@ class Workload(NamedTuple):
     def of(cls, request: Request) -> "Workload":
         span_s = request.end_s - request.start_s
         selected = [satellite for satellite in request.satellites if satellite.selected]
-        satellite_passes = satellite_work = link_passes = link_work = pairs = 0.0
+        satellite_passes = satellite_work = link_passes = link_work = leg_work = pairs = 0.0
         views: set[View] = set()
         for target in request.searched_targets:
             if handler := handler_of(target.kind):
@@ -110,6 +110,8 @@ class Workload(NamedTuple):
                     pairs += len(target.sources)
                     link_passes += passes * len(target.sources)
                     link_work += (work + 1) * len(target.sources)
+                elif target.is_leg:
+                    leg_work += (work + _PROPAGATION_WORK) * len(target.serves or ())
                 else:
                     views.add(handler.view(target))
                     satellite_passes += passes
@@ -124,7 +126,7 @@ class Workload(NamedTuple):
             span_s / DAY_S,
             satellite_work,
             pair_work=link_work / max(pairs, 1),
-            daily_work=len(selected) * satellite_work + link_work,
+            daily_work=len(selected) * satellite_work + link_work + leg_work,
             daily_passes=len(selected) * satellite_passes + link_passes,
         )
 
@@ -147,10 +149,11 @@ def partition_scene(scene: Scene, notices: list[Notice]) -> Partition:
     slabs_a_day = min(math.ceil(load.daily_passes / _SLAB_STATION_DAYS) or 1, _MOST_SLABS_A_DAY)
     slab_days = max(_TASK_WORK // max(load.daily_work, 1), 1) / slabs_a_day
     task_days = min(slab_days, max(load.days, 1 / _MOST_SLABS_A_DAY))
+    orbit_work = load.satellite_work or _PROPAGATION_WORK * bool(request.relay_satellites)
     batches = [
         Task(fleet=number, orbits=part)
         for number, orbits in _orbits_by_fleet(scene, fleet.tolist()).items()
-        for part in _in_batches(orbits, load.satellite_work * task_days)
+        for part in _in_batches(orbits, orbit_work * task_days)
     ] + [
         Task(fleet=number, pairs=part)
         for number, pairs in _pairs_by_fleet(scene, fleet.tolist()).items()
@@ -168,6 +171,7 @@ def _fleet_numbers(request: Request, kept_apart: Collection[int]) -> Ints:
     """
     # Many targets have the same sets and maps, so each distinct one is applied only once.
     distinctions: dict[Hashable, Mapping[int, Hashable]] = {None: dict.fromkeys(kept_apart)}
+    distinctions["relays"] = {i: request.satellites[i].selected for i in request.relay_satellites}
     for target in request.searched_targets:
         if target.serves is not None and target.serves not in distinctions:
             distinctions[target.serves] = dict.fromkeys(target.serves)
@@ -185,9 +189,10 @@ def _fleet_numbers(request: Request, kept_apart: Collection[int]) -> Ints:
 def _orbits_by_fleet(scene: Scene, fleet: Sequence[int]) -> dict[int, list[Orbit]]:
     """Return the orbits to search, by the number of their fleet."""
     satellites, by_fleet = scene.request.satellites, defaultdict[int, list[Orbit]](list)
+    relays = scene.request.relay_satellites
     # Slow orbits go together, so that few batches have long windows to follow past their slab.
     for orbit in sorted(scene.orbits, key=lambda orbit: _is_low(satellites[orbit.satellite])):
-        if orbit.segments and satellites[orbit.satellite].selected:
+        if orbit.segments and (satellites[orbit.satellite].selected or orbit.satellite in relays):
             by_fleet[fleet[orbit.satellite]].append(orbit)
     return by_fleet
 

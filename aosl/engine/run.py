@@ -88,9 +88,9 @@ def find_rendered(
 
     grouped: Iterator[tuple[list[Columns], float]]
     grouped = zip(output(slabs.filtered), slab_ends_s, strict=True)
-    for groups in generations(request.searched_targets):
+    for groups in generations(targets := request.searched_targets):
         finish = partial(slabs.finished, stats=total)
-        grouped = with_groups(grouped, groups, partition.scene.almanac.end_s, finish)
+        grouped = with_groups(grouped, groups, targets, partition.scene.almanac.end_s, finish)
     for parts, _ in grouped:
         yield from render(slabs.in_order(list(map(slabs.in_span, parts)), total))
 

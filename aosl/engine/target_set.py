@@ -106,8 +106,14 @@ def target_sets(context: Context, satellite: int, *, shares_fit: bool) -> tuple[
     can read one fit, each a light time earlier or later, instead of having their own.
     """
     members: dict[tuple[TargetKind, View], dict[int, Target]] = {}
-    for i, target in enumerate(context.scene.request.searched_targets):
+    request = context.scene.request
+    only_relays = (
+        satellite in request.relay_satellites and not request.satellites[satellite].selected
+    )
+    for i, target in enumerate(request.searched_targets):
         kind = target.kind
+        if only_relays and not (target.is_leg or kind == "satellite"):
+            continue
         if (handler := handler_of(kind)) and (target.serves is None or satellite in target.serves):
             view = handler.view(target)
             if view.light_time_at and shares_fit and view.frame == "earth":

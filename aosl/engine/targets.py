@@ -10,11 +10,13 @@ from aosl.arrays import Floats, join_rows, nan_column
 from aosl.conditions import cones
 from aosl.conditions.base import Condition
 from aosl.conditions.margins import Ground, declared_conditions
+from aosl.conditions.occultation import InShadow
 from aosl.errors import Notice
 from aosl.model.conditions import Cause
 from aosl.model.targets import (
     Area,
     Circle,
+    Eclipse,
     Link,
     Point,
     Pointing,
@@ -154,7 +156,9 @@ def handler_of(kind: TargetKind) -> Handler[Any] | None:
             return _VOLUME
         case "satellite":
             return _LINK
-        case "group":
+        case "eclipse":
+            return _ECLIPSE
+        case "group" | "relay":
             return None
         case _:
             assert_never(kind)
@@ -249,10 +253,15 @@ def _prepare_links(links: Sequence[Link], context: Context) -> Prepared:
     return Prepared(list(declared_conditions(links)), links=links)
 
 
+def _prepare_eclipses(eclipses: Sequence[Eclipse], context: Context) -> Prepared:
+    return Prepared([("shadow", InShadow(eclipses, np.ones(len(eclipses), bool)))])
+
+
 _STATION = Handler(Station, _site_view, _prepare_stations, lambda one: Cost(1.0, _site_effort(one)))
 _POINT = Handler(Point, _site_view, _prepare_points, _point_cost)
 _POINTING = Handler(Pointing, _site_view, _prepare_pointings, lambda _: Cost(0.1, 3))
 _CIRCLE = Handler(Circle, _area_view, _prepare_areas, lambda _: Cost(0.5, 1))
 _POLYGON = Handler(Polygon, _area_view, _prepare_areas, lambda _: Cost(0.3, 8))
 _VOLUME = Handler(Volume, _area_view, _prepare_areas, lambda _: Cost(0.3, 8))
+_ECLIPSE = Handler(Eclipse, lambda _: View("earth"), _prepare_eclipses, lambda _: Cost(3, 1))
 _LINK = Handler(Link, lambda _: LINK_VIEW, _prepare_links, lambda _: Cost(3, 2))

@@ -42,7 +42,8 @@ class Request(NamedTuple):
         ellipsoid: The shape of the Earth.
         bodies: The bodies that the config defines.
         iers_file: A table of the Earth's orientation, which replaces the installed one on its days.
-        unreported_targets: Targets that were not selected, but are members of a group that was.
+        unreported_targets: Targets that were not selected, but are members of a group that was,
+            and the legs of relays.
         standard_magnitudes: The standard magnitude of each satellite that has one.
         whole_passes: Whether the windows are those that open within the span, each whole, and not
             the parts of all that overlap it.
@@ -87,11 +88,18 @@ class Request(NamedTuple):
         for target in self.searched_targets:
             if isinstance(target, Link):
                 used.update((target.to, *target.sources))
+            elif target.is_leg:
+                used.update(target.serves or ())
             elif not isinstance(target, Group):
                 served.add(target.serves)
         if None in served or not self.targets:
             return used | everyone
         return used.union(*(everyone.intersection(own or ()) for own in served))
+
+    @property
+    def relay_satellites(self) -> set[int]:
+        """The satellites that relays go through. They are searched even if not selected."""
+        return {leg.to for leg in self.unreported_targets if isinstance(leg, Link) and leg.is_leg}
 
     @property
     def has_data_rates(self) -> bool:

@@ -33,9 +33,13 @@ AreaFrame: TypeAlias = Literal["earth", "ICRF", "M50"]
 LightTime: TypeAlias = Literal["none", "receive", "transmit"]
 """Whether a site's times are those at which a signal arrives there or leaves, or ignore both."""
 
+Shadow: TypeAlias = Literal["center", "umbra", "penumbra"]
+"""How much of the Sun an eclipse hides: its centre, all of its disc, or any of it."""
+
 TargetKind: TypeAlias = Literal[
     "station", "satellite", "earth_circle", "earth_polygon", "earth_volume",
     "celestial_circle", "celestial_polygon", "celestial_volume", "earth_point", "pointing", "group",
+    "eclipse", "relay",
 ]  # fmt: skip
 """The report's `target_kind`. Calendar UIDs are made from it, so none may be renamed."""
 
@@ -79,6 +83,10 @@ def facts_of(kind: TargetKind) -> KindFacts:
             return KindFacts("Pointings", "pointing")
         case "group":
             return KindFacts("Groups", "group")
+        case "eclipse":
+            return KindFacts("Eclipses", "eclipse")
+        case "relay":
+            return KindFacts("Relays", "relay")
         case _:
             assert_never(kind)
 
@@ -228,6 +236,8 @@ class Rules:
         direction: Windows in which the satellite heads the other way are dropped.
         serves: The satellites that may have windows with the target. None is all of them.
         by_satellite: For the name of a field, the values that replace it for some satellites.
+        is_leg: Whether it is a link or a station that is searched only as part of a relay. Such a
+            station serves the relay's satellites, even those that are not selected.
     """
 
     name: str
@@ -247,6 +257,7 @@ class Rules:
     direction: Literal["northbound", "southbound"] | None = window_filter(None)
     serves: frozenset[int] | None = None
     by_satellite: FrozenMap[str, Any] = EMPTY_MAP
+    is_leg: bool = False
 
     @property
     def bodies_needed(self) -> tuple[str, ...]:
@@ -498,7 +509,7 @@ class Volume(Area):
 class Link(Target):
     """One satellite as the target of others. It has that satellite's name.
 
-    No pair of satellites occurs twice among a request's links, in either order.
+    No pair of satellites occurs twice among a request's links, in either order, but as a leg.
 
     Attributes:
         to: The satellite at the far end.
@@ -537,7 +548,49 @@ class Group(Target):
         return "group"
 
 
-AnyTarget: TypeAlias = Station | Point | Pointing | Circle | Polygon | Volume | Link | Group
+@_keyword_class
+class Relay(Group):
+    """Contact through other satellites: a link to any of them, while some station sees that one.
+
+    Its members are its legs: a link to each relay satellite, and the stations. The conditions on
+    the line between the satellites are those links'.
+
+    Attributes:
+        downlink_hz, uplink_hz: Each satellite's carrier.
+    """
+
+    at_least: int = 1
+    downlink_hz: FrozenMap[int, float] = EMPTY_MAP
+    uplink_hz: FrozenMap[int, float] = EMPTY_MAP
+
+    @property
+    def kind(self) -> TargetKind:
+        return "relay"
+
+
+@_keyword_class
+class Eclipse(Target):
+    """The time that a satellite spends in a shadow.
+
+    Attributes:
+        obstructed_by: The bodies whose shadows count. None is those that `sunlit` considers.
+    """
+
+    shadow: Shadow = "center"
+    obstructed_by: tuple[str, ...] | None = None  # This is the condition that `SiteRules` declares.
+
+    @property
+    def bodies_needed(self) -> tuple[str, ...]:
+        return "sun", *(self.obstructed_by or ())
+
+    @property
+    def kind(self) -> TargetKind:
+        return "eclipse"
+
+
+AnyTarget: TypeAlias = (
+    Station | Point | Pointing | Circle | Polygon | Volume | Link | Group | Relay | Eclipse
+)
 """Every class of target that can be built."""
 
 TARGET_CLASSES: tuple[type[Target], ...] = get_args(AnyTarget)

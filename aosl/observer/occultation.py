@@ -8,9 +8,10 @@ from aosl.arrays import Floats, dot, norm
 from aosl.astro.almanac import Almanac, origin_of
 from aosl.astro.ellipsoid import Radii, along_axes, surface_km
 from aosl.astro.planets import has_ephemeris
-from aosl.model.targets import Site
+from aosl.model.targets import Eclipse, Site
 
 LIGHT_KM_S = 299792.458  # Exact, by the definition of the metre.
+SUN_RADIUS_KM = 695_700.0  # The nominal radius of IAU 2015 Resolution B3.
 LIGHT_TIME_SIGNS = {"none": 0.0, "receive": -1.0, "transmit": 1.0}
 
 
@@ -45,6 +46,15 @@ def shading_bodies(satellite: Orbiter) -> set[str]:
     return bodies_between(satellite) - {"sun"}
 
 
+def eclipsing_bodies(eclipse: Eclipse, satellite: Orbiter) -> set[str]:
+    """Return the bodies whose shadows count for an eclipse. The Sun itself is never in one."""
+    if satellite.body == "sun":
+        return set()
+    if eclipse.obstructed_by is None:
+        return shading_bodies(satellite)
+    return set(eclipse.obstructed_by) - {satellite.body}
+
+
 def _moon_between(*ends: Orbiter) -> set[str]:
     """Return the Moon if it can come between spacecraft, or between one and a site."""
     primaries = {end.primary for end in ends}
@@ -65,6 +75,41 @@ def clearance(a_km: Floats, b_km: Floats, radii_km: Radii | Floats) -> Floats:
     tangents = np.maximum(dot(a, a) - 1, 0.0) * np.maximum(dot(b, b) - 1, 0.0)
     margin: Floats = dot(a, b) - 1 + np.sqrt(tangents)
     return margin
+
+
+def shadow_margins(satellite_km: Floats, sun_km: Floats, radii_km: Radii, limb: Floats) -> Floats:
+    """Return margins (3, n) that are all positive where an ellipsoid hides the Sun.
+
+    Positions are from the body's centre and on its axes. `limb` says what must be hidden: 0 for
+    the Sun's centre, +1 for any of its disc, and -1 for all of it.
+
+    This is the conical model of a shadow: seen from the satellite, the angle between the two
+    centres is less than the body's angular radius, plus or minus the Sun's. Space is scaled
+    so that the body is the unit sphere. The Sun is then an ellipsoid, and its radius is taken along
+    the normal of the plane that touches both.
+    """
+    scale = 1 / np.array(radii_km)[:, None]
+    position, sunward = satellite_km * scale, (sun_km - satellite_km) * scale
+    distance_2, sun_distance = dot(position, position), norm(sunward)
+    sunward /= sun_distance
+    distance, behind = np.sqrt(distance_2), -dot(position, sunward)
+    tangent = np.sqrt(np.maximum(distance_2 - 1, 0.0))  # The distance to the body's horizon.
+    sine = limb * SUN_RADIUS_KM * scale.min() / sun_distance
+    if limb.any():
+        # On the shadow's edge, `aside` is `edge` long. Dividing by the mean of the two gives a unit
+        # vector there, and one that stays smooth on the shadow's axis.
+        aside, edge = position + behind * sunward, 1 + tangent * sine
+        normal = aside / np.sqrt((dot(aside, aside) + edge**2) / 2) + sine * sunward
+        stretch = (scale / scale.min()) ** 2 - 1
+        sine = sine * np.sqrt(1 + dot(normal, stretch * normal))
+    cosine = np.sqrt(np.maximum(1 - sine**2, 0.0))
+    return np.array(
+        [
+            distance * (behind - tangent * cosine + sine),
+            1 + distance * np.minimum(sine, 0.0),  # Beyond the tip of the umbra there is none.
+            1 - distance / sun_distance,  # A body behind the Sun hides nothing.
+        ]
+    )
 
 
 class Viewpoint(NamedTuple):
@@ -90,6 +135,14 @@ class Viewpoint(NamedTuple):
         clear = clearance(a, b, (1.0, 1.0, 1.0)) / np.sqrt(1 + dot(a, a) + dot(b, b))
         # A satellite can be below the grazing altitude, where no line from it is clear.
         return np.array([clear] if grazing_km is None else [clear, dot(a, a) - 1, dot(b, b) - 1])
+
+    def darkness(self, body: str, sunbeam_km: Floats, time_s: Floats, limb: Floats) -> Floats:
+        """Return margins (3, n) that are all positive where a body shades some satellites.
+
+        `sunbeam_km` (3, 2, n) has each satellite and the Sun. `limb` is as `shadow_margins` has it.
+        """
+        fixed_km = self._from_body_km(body, sunbeam_km, time_s)
+        return shadow_margins(fixed_km[:, 0], fixed_km[:, 1], self.almanac.radii_km(body), limb)
 
     def body_km(self, body: str, time_s: Floats, satellite_km: Floats | None = None) -> Floats:
         """Return where a body is or, given the satellite, where it is at the satellite's time."""

@@ -9,6 +9,7 @@ import numpy as np
 from aosl.model.request import Request
 from aosl.model.targets import (
     Area,
+    Eclipse,
     Group,
     Point,
     Pointing,
@@ -25,6 +26,7 @@ from aosl.reports.describe import (
     EQUIPMENT,
     alike,
     changed_keys,
+    describe_eclipse,
     describe_field,
     describe_group,
     describe_site,
@@ -70,7 +72,7 @@ def _rules(request: Request) -> list[Rules]:
 
 
 def _target_sentences(request: Request) -> list[str]:
-    """Return a sentence for each station, point, pointing and group, where its kind has few."""
+    """Return a sentence for each station, point, pointing, eclipse and group, if they are few."""
     targets = request.searched_targets
     pointings = [target for target in targets if isinstance(target, Pointing)]
     stations: dict[str, Site] = {pointing.station: pointing for pointing in pointings}
@@ -79,6 +81,7 @@ def _target_sentences(request: Request) -> list[str]:
         *_if_few(stations, describe_site),
         *_if_few({t.name: t for t in targets if isinstance(t, Point)}, describe_site),
         *_if_few({pointing.name: pointing for pointing in pointings}, describe_field),
+        *_if_few({t.name: t for t in targets if isinstance(t, Eclipse)}, describe_eclipse),
         *_if_few(
             {t.name: t for t in targets if isinstance(t, Group)},
             lambda group: describe_group(group, request),
@@ -160,6 +163,6 @@ def reasons_for_none(report: Report) -> list[str]:
 def _listed(targets: Sequence[Rules]) -> str:
     """Return the names of a few targets, or else their number."""
     if len(targets) <= _MOST_LISTED:
-        return ", ".join(target.name for target in targets)
+        return ", ".join(dict.fromkeys(target.name for target in targets))
     all_stations = all(isinstance(target, Station) for target in targets)
     return count_text(len(targets), "station" if all_stations else "target")

@@ -23,6 +23,7 @@ from aosl.model.satellites import (
 from aosl.model.targets import (
     Area,
     Circle,
+    Eclipse,
     FrozenMap,
     Group,
     HorizonDirection,
@@ -30,6 +31,7 @@ from aosl.model.targets import (
     Outline,
     Pointing,
     Polygon,
+    Relay,
     Rules,
     Site,
     StarDirection,
@@ -56,6 +58,7 @@ _PUT_IN_WORDS = {
     "name", "place", "lat_deg", "lon_deg", "alt_m", "body", "min_elevation_deg", "mask", "weather",
     "frame", "radius_km", "radius_deg", "outline", "floor_km", "ceiling_km", "shape",
     "to", "sources", "station", "centre", "members", "at_least", "cell", "transmitter",
+    "shadow", "is_leg",
 }  # fmt: skip
 # The fields that are put in words of their own, and not as a key and a value.
 _WITH_OWN_WORDS = ("hours", "serves", "by_satellite")
@@ -122,13 +125,25 @@ def describe_field(pointing: Pointing) -> str:
 
 
 def describe_group(group: Group, request: Request) -> str:
-    """Return how many of which members a group needs."""
+    """Return how many of which members a group needs, or the way that a relay goes."""
     targets = request.searched_targets
     # Several links may lead to one satellite, from different sources. They count as one member.
     members = [targets[index] for index in group.members]
+    if isinstance(group, Relay):
+        via, to = (
+            [m.name for m in members if isinstance(m, Link) == is_link] for is_link in (True, False)
+        )
+        return f"through {_few(via, ' or ') or 'its relays'} to {_few(to, ' or ')}"
     names = list({m.to if isinstance(m, Link) else m: m.name for m in members}.values())
     how_many = {1: "any", len(names): "all"}.get(group.at_least, f"at least {group.at_least}")
     return f"in contact with {how_many} of {_few(names, ' and ')}"
+
+
+def describe_eclipse(eclipse: Eclipse) -> str:
+    """Return how much of the Sun is hidden, and by what if the user has said."""
+    part = {"center": "the Sun's centre", "umbra": "all of the Sun", "penumbra": "any of the Sun"}
+    bodies = " or ".join(map(body_name, eclipse.obstructed_by or ()))
+    return f"while {part[eclipse.shadow]} is hidden{f' by {bodies}' if bodies else ''}"
 
 
 def describe_site(station: Site) -> str:
@@ -150,14 +165,19 @@ def changed_keys(target: Rules) -> list[str]:
         for key, own in target.by_satellite.items()
         if served is None or not served.isdisjoint(own)
     ]
-    return [key for key in dict.fromkeys([*changed, *particular]) if key not in _PUT_IN_WORDS]
+    described = _PUT_IN_WORDS | {"obstructed_by"} if isinstance(target, Eclipse) else _PUT_IN_WORDS
+    return [key for key in dict.fromkeys([*changed, *particular]) if key not in described]
 
 
 def when_and_whom(target: Rules, request: Request) -> Iterator[tuple[str, str]]:
     """Yield "open" with a target's hours, and "serves" with its satellites, if limited."""
     if hours := target.hours:
         yield "open", hours.words + ("" if len(hours.start_s) else ", which is never in this span")
-    if target.serves is not None and (whom := _served(target.serves, request)):
+    if target.serves is None or target.is_leg:
+        return
+    # That a relay does not serve its own satellites goes without saying.
+    known = request.relay_satellites if isinstance(target, Relay) else set()
+    if whom := _served(target.serves | known, request):
         yield "serves", whom
 
 
@@ -307,6 +327,8 @@ def _geometry(described: Target, request: Request) -> Iterator[str]:
         case Site():
             yield describe_field(target) if isinstance(target, Pointing) else describe_site(target)
             yield from _view(target, request)
+        case Eclipse():
+            yield describe_eclipse(target)
         case Group():
             yield describe_group(target, request)
         case Circle():

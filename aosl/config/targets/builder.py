@@ -5,7 +5,7 @@ satellite's sensor, and `defaults`. Each value is then passed to its field by na
 checks the type of the one against that of the other.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar, assert_never
 
@@ -41,6 +41,7 @@ from aosl.model.targets import (
     LIMITS,
     Area,
     Circle,
+    Eclipse,
     FrozenMap,
     Group,
     Hours,
@@ -51,6 +52,7 @@ from aosl.model.targets import (
     Pointing,
     PointRules,
     Polygon,
+    Relay,
     Rules,
     SiteRules,
     Station,
@@ -65,6 +67,8 @@ _Rules = TypeVar("_Rules", bound=Rules)
 
 _CELL_KEYS = (keys_of(POINTS).keys() & SHARED_KEYS.keys()) - {"alt_m"} | {"id"}
 """The keys of an area that also apply to its cells in `aosl coverage`."""
+
+_FILTERS = {key for key, limit in LIMITS.items() if limit.is_filter}
 
 _LINE_OF_SIGHT: frozenset[Cause] = frozenset({"horizon", "range", "obstruction"})
 """The causes of the conditions that mean nothing for a target with no line of sight."""
@@ -115,7 +119,7 @@ class TargetBuilder:
             Entry(nodes, SHARED_KEYS, Place("defaults"))
 
     def build(self, named: Named) -> Target:
-        """Return a station, a point or an area."""
+        """Return a station, a point, an area or an eclipse."""
         with _naming_errors(named):
             match kind := named.raw.kind:
                 case "station":
@@ -126,7 +130,9 @@ class TargetBuilder:
                     return self._area(named)
                 case "celestial_circle" | "celestial_polygon" | "celestial_volume":
                     return self._area(named)
-                case "pointing" | "group" | "satellite":
+                case "eclipse":
+                    return self._eclipse(named)
+                case "pointing" | "group" | "satellite" | "relay":
                     raise AssertionError(f"a {kind} needs other targets, and has its own method")
                 case _:
                     assert_never(kind)
@@ -197,6 +203,21 @@ class TargetBuilder:
         _set_rules(area, resolved)
         return self._checked(area)
 
+    def _eclipse(self, named: Named) -> Eclipse:
+        resolved = self._resolve_named(named)
+        eclipse = Eclipse(
+            name=named.name,
+            place=named.raw.place,
+            shadow=resolved.entry.shadow or Eclipse.shadow,
+            obstructed_by=self._sites.obstacles(resolved.entry),
+        )
+        if (bodies := eclipse.obstructed_by) is not None and (not bodies or "sun" in bodies):
+            raise resolved.entry.nodes["obstructed_by"].error(
+                "obstructed_by must name the bodies that cast a shadow", "write it as [earth, moon]"
+            )
+        _set_rules(eclipse, resolved)
+        return eclipse
+
     def area_with_cell(self, named: Named) -> Area:
         """Return an area for `aosl coverage`, with the limits for each of its cells in `cell`.
 
@@ -252,13 +273,46 @@ class TargetBuilder:
             _set_rules(group, self._resolve_named(named))
         return group
 
+    def relay(
+        self, named: Named, stations: Sequence[Station], first_leg: int
+    ) -> tuple[Relay, list[Target]]:
+        """Return a relay and its legs, whose positions among the targets start at `first_leg`."""
+        from aosl.config.targets.relays import as_leg, find_relay_ends, without
+
+        satellites = self._satellites
+        with _naming_errors(named):
+            resolved = self._resolve_named(named)
+            entry = resolved.entry
+            via, sources = find_relay_ends(entry, named.raw, resolved.serves, satellites)
+            links = [self._link(named.raw, resolved, to, sources) for to in sorted(via)]
+            legs: list[Target] = [
+                *(as_leg(link, None, None, satellites) for link in links),
+                *(
+                    as_leg(
+                        each, satellites.served_by_both(via, each.serves), each.hours, satellites
+                    )
+                    for each in stations
+                ),
+            ]
+            relay = Relay(
+                name=named.name,
+                place=named.raw.place,
+                members=tuple(range(first_leg, first_leg + len(legs))),
+                downlink_hz=self._carriers(entry.downlink_hz),
+                uplink_hz=self._carriers(entry.uplink_hz),
+            )
+            _set_rules(relay, resolved._replace(serves=satellites.shared.served(sources)))
+        return without(relay, "conditions", satellites), legs
+
     def link(self, raw: RawTarget, to: int, sources: tuple[int, ...]) -> Link:
         """Return the link of an entry of `links` that has the satellite `to` at its far end."""
         name = self._satellites.catalogue.satellites[to].name
-        resolved = self._resolve(raw, [name])
+        return self._link(raw, self._resolve(raw, [name]), to, sources)
+
+    def _link(self, raw: RawTarget, resolved: Resolved, to: int, sources: tuple[int, ...]) -> Link:
         entry = resolved.entry
         link = Link(
-            name=name,
+            name=self._satellites.catalogue.satellites[to].name,
             place=raw.place,
             to=to,
             sources=sources,
@@ -347,8 +401,12 @@ class TargetBuilder:
                 from aosl.config.targets.pointings import pointing_defaults
 
                 defaults = pointing_defaults(defaults, raw.nodes)
-            if raw.kind in ("pointing", "group"):
-                # --during reaches these through their station or members. Applied here too, a
+            elif raw.kind == "eclipse":  # Such a default is meant for passes.
+                defaults = {key: node for key, node in defaults.items() if key not in _FILTERS}
+            elif raw.kind == "relay":
+                defaults.pop("during", None)
+            if raw.kind in ("pointing", "group", "relay"):
+                # --during reaches these through their stations or members. Applied here too, a
                 # table of hours whose rows name only those would leave this target never open.
                 flags.pop("during", None)
             self._applicable[kind_and_keys] = {} if raw.kind == "group" else defaults, flags

@@ -12,7 +12,7 @@ from aosl.config.periods import PERIOD_ENDS
 from aosl.config.syntax import parsers
 from aosl.config.syntax.keys import Key, Nodes, known_keys, overlay, refuse_together
 from aosl.config.syntax.node import Node
-from aosl.config.targets.target_keys import POINTINGS, SECTIONS, TARGET_KEYS, keys_of
+from aosl.config.targets.target_keys import POINTINGS, SECTIONS, TARGET_KEYS, TargetEntry, keys_of
 from aosl.errors import Notice, Place
 from aosl.model.targets import Outline, TargetKind
 from aosl.readers.sources.source import is_remote
@@ -46,6 +46,8 @@ _EXAMPLES = {
     "links": '{from: ISS, to: "TDRS *"}',
     "points": "{name: Etna, lat_deg: 37.75, lon_deg: 14.99}",
     "pointings": "{name: M31, ra_deg: 10.68, dec_deg: 41.27, radius_deg: 1.5}",
+    "eclipses": "{name: Dark, shadow: umbra}",
+    "relays": '{name: Relayed, via: "TDRS *", to: [White Sands, Guam]}',
     "groups": "{name: Both, of: [Home, Club]}",
 }
 
@@ -80,6 +82,8 @@ def read_raw_targets(section: str, node: Node, timezone: str, files: Files) -> I
     for position, item in enumerate(node.items(), 1):
         if isinstance(item.value, str) and may_name_files(section):
             item = site_entry(item) if _is_site(item) else item._replace(value={"file": item})
+        elif isinstance(item.value, str) and section == "eclipses":
+            item = item._replace(value={"shadow": item._replace(label="shadow")})
         nodes = _known_keys(item.entries(_EXAMPLES[section]), section)
         nodes = _split_position(nodes, files.notices)
         if "file" in nodes and section == "pointings":
@@ -96,7 +100,7 @@ def read_raw_targets(section: str, node: Node, timezone: str, files: Files) -> I
 
 def may_name_files(section: str) -> bool:
     """Say whether a section's targets can be read from files."""
-    return section not in ("links", "groups")
+    return section not in ("links", "eclipses", "relays", "groups")
 
 
 def section_keys(section: str) -> dict[str, Key[object]]:
@@ -166,9 +170,13 @@ def _kind(section: str, is_celestial: bool) -> TargetKind:
 
 
 def _label(section: str, nodes: Nodes, position: int) -> str | None:
-    """Return a name for a group or a pointing that has none: its number, or where it aims."""
-    if section == "groups":
-        return f"group {position}"
+    """Return a name for a target that has neither name nor place: its number, shadow or aim."""
+    if section in ("groups", "relays"):
+        return f"{section.removesuffix('s')} {position}"
+    if section == "eclipses":
+        return (
+            TargetEntry.shadow.parse(nodes["shadow"], "shadow") if "shadow" in nodes else "center"
+        )
     if section != "pointings":
         return None
     titles = {"ra_deg": "RA ", "dec_deg": "Dec ", "azimuth_deg": "Az ", "elevation_deg": "El "}

@@ -15,7 +15,7 @@ from aosl.config.targets.links import Ends
 from aosl.config.targets.naming import Named, index_names
 from aosl.errors import Notice
 from aosl.model.request import Request
-from aosl.model.targets import Area, Link, PerSatellite, Rules, Station
+from aosl.model.targets import Area, Link, PerSatellite, Relay, Rules, Station
 
 _Rules = TypeVar("_Rules", bound=Rules)
 _Value = TypeVar("_Value")
@@ -169,7 +169,7 @@ class _Renumbering:
         if target.by_satellite:
             maps = {key: self._shared_map(key, own) for key, own in target.by_satellite.items()}
             changes["by_satellite"] = self._shared.by_satellite(maps)
-        if isinstance(target, Station | Link) and (target.downlink_hz or target.uplink_hz):
+        if isinstance(target, Station | Link | Relay) and (target.downlink_hz or target.uplink_hz):
             changes["downlink_hz"] = self._shared_map("carriers", target.downlink_hz)
             changes["uplink_hz"] = self._shared_map("carriers", target.uplink_hz)
         if isinstance(target, Station) and target.transmitter:

@@ -28,7 +28,7 @@ from aosl.config.syntax.parsers import (
 )
 from aosl.config.targets.equipment_keys import parse_radio, parse_rotator
 from aosl.model.radio import RADIO_MODES
-from aosl.model.targets import LIMITS, DataRate, Outline, TargetKind, facts_of
+from aosl.model.targets import LIMITS, DataRate, Outline, Shadow, TargetKind, facts_of
 from aosl.readers.targets import coordinates
 
 T = TypeVar("T")
@@ -39,6 +39,8 @@ LINKS: Kinds = frozenset({"satellite"})
 POINTS: Kinds = frozenset({"earth_point"})
 POINTINGS: Kinds = frozenset({"pointing"})
 GROUPS: Kinds = frozenset({"group"})
+ECLIPSES: Kinds = frozenset({"eclipse"})
+RELAYS: Kinds = frozenset({"relay"})
 CIRCLES: Kinds = frozenset({"earth_circle", "celestial_circle"})
 POLYGONS: Kinds = frozenset({"earth_polygon", "celestial_polygon"})
 VOLUMES: Kinds = frozenset({"earth_volume", "celestial_volume"})
@@ -51,6 +53,8 @@ SECTIONS = {
     "links": LINKS,
     "points": POINTS,
     "pointings": POINTINGS,
+    "eclipses": ECLIPSES,
+    "relays": RELAYS,
     "groups": GROUPS,
 }
 """The sections of a config that list targets, and the kinds of target that each may hold."""
@@ -62,11 +66,12 @@ _EARTH_AREAS = _AREAS - _SKY_AREAS
 _OBSERVERS = STATIONS | POINTINGS
 _SITES = _OBSERVERS | POINTS
 _PLACES = _SITES | _AREAS
-_NAMED = _PLACES | GROUPS
+_LINKED = LINKS | RELAYS
+_NAMED = _PLACES | GROUPS | ECLIPSES | RELAYS
 _ALL = _NAMED | LINKS
 _AT_LAT_LON = STATIONS | POINTS | (CIRCLES & _EARTH_AREAS)
 _AT_RA_DEC = (CIRCLES & _SKY_AREAS) | POINTINGS
-_RADIOS = STATIONS | LINKS
+_RADIOS = STATIONS | _LINKED
 
 FLAT_AREAS = _EARTH_AREAS - VOLUMES
 """The circles and polygons on the Earth."""
@@ -132,6 +137,7 @@ _INTERPOLATION: Parser[Literal["linear", "step"]] = one_of("linear", "step")
 _LIGHT_TIME: Parser[Literal["none", "receive", "transmit"]] = one_of(
     "none", "receive", "transmit", false="none", no="none"
 )
+_SHADOW: Parser[Shadow] = one_of("umbra", "penumbra", "center", centre="center")
 _SHAPE: Parser[Literal["prism", "shell"]] = one_of("prism", "shell")
 _SIDE: Parser[Literal["left", "right"]] = one_of("left", "right")
 _SUBPOINT: Parser[Literal["geocentric", "geodetic"]] = one_of("geocentric", "geodetic")
@@ -246,9 +252,19 @@ class TargetEntry(TypedEntry):
         _OUTLINED & _SKY_AREAS,
         usual=True,
     )
-    from_ = _own(_NAME_LIST, "The satellites that look along the link.", LINKS, usual=True)
+    from_ = _own(_NAME_LIST, "The satellites that look along the link.", _LINKED, usual=True)
     to = _own(
-        _NAME_LIST, "The satellites at the far end, which are the targets.", LINKS, usual=True
+        _NAME_LIST,
+        "A link's far ends, which are its targets; or a relay's stations.",
+        _LINKED,
+        usual=True,
+    )
+    via = _own(_NAME_LIST, "The satellites that relay the signal.", RELAYS, "through", usual=True)
+    shadow = _own(
+        _SHADOW,
+        "How much of the Sun is hidden: its center (the default), umbra for all, penumbra for any.",
+        ECLIPSES,
+        usual=True,
     )
     station = _own(
         deferred,
@@ -332,13 +348,13 @@ class TargetEntry(TypedEntry):
     min_range_km = Key(
         number(0),
         "The least slant range of a contact.",
-        _SITES | LINKS,
+        _SITES | _LINKED,
         "range_min min_slant_range min_distance",
     )
     max_range_km = Key(
         positive(),
         "The greatest slant range of a contact.",
-        _SITES | LINKS,
+        _SITES | _LINKED,
         "range_max max_slant_range max_distance",
     )
     refraction = Key(
@@ -361,8 +377,8 @@ class TargetEntry(TypedEntry):
     light_time = Key(_LIGHT_TIME, "Which way the signal goes, if its travel time counts.", STATIONS)
     obstructed_by = Key(
         _NAME_LIST,
-        "The bodies that can block the view; by default the one orbited and the Moon.",
-        STATIONS,
+        "The bodies that can block the view, or the Sun; by default the one orbited and the Moon.",
+        STATIONS | ECLIPSES,
     )
 
     # Radios, schedules and rotators
@@ -453,7 +469,7 @@ class TargetEntry(TypedEntry):
         _SHAPE, "A prism (the default) is flat, and a shell curves with the Earth.", VOLUMES
     )
     grazing_altitude_km = Key(
-        _HEIGHT, "How far the link must clear the ellipsoid; 0 by default.", LINKS, usual=True
+        _HEIGHT, "How far the link must clear the ellipsoid; 0 by default.", _LINKED, usual=True
     )
 
     # Which satellites a target serves, and when
@@ -487,12 +503,14 @@ class TargetEntry(TypedEntry):
 
     # Lighting and imaging
     sunlit = Key(
-        parsers.boolean, "Whether the satellite must be in sunlight or in shadow.", _PLACES | LINKS
+        parsers.boolean,
+        "Whether the satellite must be in sunlight or in shadow.",
+        _PLACES | _LINKED,
     )
     min_sun_elevation_deg = Key(ELEVATION, "The Sun must be at least this high.", _PLACES)
     max_sun_elevation_deg = Key(ELEVATION, "The Sun must be no higher than this.", _PLACES)
     min_sun_separation_deg = Key(
-        number(0, 180), "The line of sight must be this far from the Sun.", _SITES | LINKS
+        number(0, 180), "The line of sight must be this far from the Sun.", _SITES | _LINKED
     )
     max_off_nadir_deg = Key(
         positive(180), "The site must be within this angle of the satellite's nadir.", _SITES

@@ -62,12 +62,13 @@ class TargetList:
         return not set(self._index.names.exact(name)).isdisjoint(self._stations)
 
     def build(self, builder: TargetBuilder, notices: list[Notice]) -> tuple[Targets, Targets]:
-        """Return the targets to report, and those that are searched only as members of groups."""
+        """Return the targets to report, and those that only groups and relays need."""
         named, chosen = self._index.named, self._chosen
         groups = find_members(chosen.named, self._index)
         needed = Choice.union([chosen, *(group.members for group in groups.values())])
         notices += _renamings([named[position] for position in sorted(needed.named)])
-        for position in sorted(needed.named - groups.keys()):
+        relays = sorted(i for i in needed.named if named[i].raw.kind == "relay")
+        for position in sorted(needed.named.difference(groups, relays)):
             self._target(position, builder)
         links = self._links(needed, builder, notices)
 
@@ -93,10 +94,16 @@ class TargetList:
             if not indices:
                 raise _no_link_left(named[position].raw.place)
             self._built[position] = builder.group(named[position], indices, at_least)
+        legs: list[Target] = []
+        for position in relays:
+            stations = [self._station(i, builder) for i in self._stations_to(named[position])]
+            first_leg = len(searched) + len(legs)
+            self._built[position], own = builder.relay(named[position], stations, first_leg)
+            legs += own
         if self._index.links and not reported:
             raise _no_link_left(self._index.links[0].raw.place)
         targets = tuple(each if isinstance(each, Link) else self._built[each] for each in searched)
-        return targets[: len(reported)], targets[len(reported) :]
+        return targets[: len(reported)], (*targets[len(reported) :], *legs)
 
     def build_areas(self, builder: TargetBuilder, notices: list[Notice]) -> Targets:
         """Return the selected Earth circles and polygons. If none is written, the whole Earth."""
@@ -113,16 +120,35 @@ class TargetList:
         return tuple(map(builder.area_with_cell, chosen or [_whole_earth()]))
 
     def _target(self, position: int, builder: TargetBuilder) -> Target:
-        """Return a target that is not a group or a link, building it only the first time."""
+        """Return a target that is not a group, relay or link, building it only the first time."""
         if position not in self._built:
             named = self._index.named[position]
             if named.raw.kind == "pointing":
-                station = self._target(self._station_of(named), builder)
-                assert isinstance(station, Station)
+                station = self._station(self._station_of(named), builder)
                 self._built[position] = builder.pointing(named, station)
             else:
                 self._built[position] = builder.build(named)
         return self._built[position]
+
+    def _station(self, position: int, builder: TargetBuilder) -> Station:
+        station = self._target(position, builder)
+        assert isinstance(station, Station)
+        return station
+
+    def _stations_to(self, relay: Named) -> list[int]:
+        """Return the positions of the stations that a relay's `to` names, or else of all."""
+        named, subject = self._index.named, f"relay {quote(relay.name)}"
+        patterns = relay.raw.nodes["to"].items() if "to" in relay.raw.nodes else None
+        if not self._stations or patterns == []:
+            fix = "list one under `stations`, and name it in `to` or leave `to` out"
+            raise InputError(f"{subject}: there is no station to relay to", fix, relay.raw.place)
+        found = set[int]()
+        for pattern in patterns or ():
+            if not (matches := self._index.search(pattern.text()).named & {*self._stations}):
+                error = no_match(pattern, "station", [named[i].name for i in self._stations])
+                raise pattern.error(f"{subject}: {error.cause}", error.fix)
+            found |= matches
+        return sorted(found) or self._stations
 
     def _station_of(self, pointing: Named) -> int:
         """Return the position of the station that a pointing names, or else of the only one."""

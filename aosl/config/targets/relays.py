@@ -1,0 +1,58 @@
+"""The parts of a relay: the satellites at the two ends of its links, and its legs."""
+
+import dataclasses
+from typing import Literal, TypeVar
+
+from aosl.config.targets.by_satellite import SatelliteValues, Served
+from aosl.config.targets.raw_targets import RawTarget
+from aosl.config.targets.target_keys import TargetEntry
+from aosl.errors import InputError
+from aosl.model.targets import LIMITS, Hours, Target
+from aosl.readers.limits import MAX_LINK_PAIRS
+
+_Target = TypeVar("_Target", bound=Target)
+
+
+def find_relay_ends(
+    entry: TargetEntry, raw: RawTarget, serves: Served, satellites: SatelliteValues
+) -> tuple[frozenset[int], tuple[int, ...]]:
+    """Return the satellites of `via`, and the selected ones that they relay for."""
+    catalogue = satellites.catalogue
+    if not entry.via or not entry.via.items():
+        raise InputError("it has no `via`", f"name the relays, as in {raw.example}", raw.place)
+    if not catalogue.satellites:  # `aosl check` may be given targets and no orbits.
+        return frozenset(), ()
+    if not (via := catalogue.find_all(entry.via.items())):
+        raise catalogue.no_match(entry.via.items()[0])
+    sources = set(satellites.selected) - via
+    if entry.from_:
+        sources &= catalogue.find_all(entry.from_.items())
+    if serves is not None:
+        sources &= serves
+    if not sources:
+        fix = "select a satellite that is not one of `via`, and that the relay serves"
+        raise InputError("there is no satellite to relay for", fix, raw.place)
+    if (pairs := len(sources) * len(via)) > MAX_LINK_PAIRS:
+        cause = f"its links are {pairs:,} pairs, more than the limit of {MAX_LINK_PAIRS:,}"
+        raise InputError(cause, "narrow `via`, or select fewer satellites", raw.place)
+    return satellites.shared.served(via), tuple(sorted(sources))
+
+
+def as_leg(
+    target: _Target, serves: Served, hours: Hours | None, satellites: SatelliteValues
+) -> _Target:
+    """Return a link or a station as a leg. Filters are for whole contacts, so it has none."""
+    leg = dataclasses.replace(target, serves=serves, hours=hours, is_leg=True)
+    return without(leg, "filters", satellites)
+
+
+def without(
+    target: _Target, which: Literal["conditions", "filters"], satellites: SatelliteValues
+) -> _Target:
+    """Take a target's conditions or its filters away, for all satellites, and return it."""
+    keys = {key for key, limit in LIMITS.items() if limit.is_filter == (which == "filters")}
+    for key in keys & vars(target).keys():
+        setattr(target, key, None)
+    kept = {key: values for key, values in target.by_satellite.items() if key not in keys}
+    target.by_satellite = satellites.shared.by_satellite(kept)
+    return target
