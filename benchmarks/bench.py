@@ -113,7 +113,7 @@ class Bench:
     def aosl(
         self, job: Job, *flags: str | Path, command: str = "predict", jobs: int = 1
     ) -> Command:
-        orbits, stations = self._inputs(job)
+        orbits, stations = self.inputs(job)
         if job.polygons:
             targets = ["--polygons", job.polygons]
         elif "--mask" in flags:
@@ -130,7 +130,7 @@ class Bench:
 
     def ask(self, job: Job, what: str, *, jobs: int = 1, **keys: object) -> Command:
         """Return a run of a config: the job's satellites and span, with these keys on top."""
-        orbits, _ = self._inputs(job)
+        orbits, _ = self.inputs(job)
         config = {"orbits": [orbits], "start": self.start, "duration": job.duration} | keys
         label = job.against(what)
         path = self.file(f"{label}.yaml", json.dumps(config, default=str))
@@ -141,7 +141,7 @@ class Bench:
 
     def peer(self, job: Job, name: str, *flags: str) -> Command:
         script = HERE / "peers" / f"with_{name.lower().replace('-', '_')}.py"
-        arguments = [*self._inputs(job), self.start.isoformat(), job.days, MIN_ELEVATION_DEG]
+        arguments = [*self.inputs(job), self.start.isoformat(), job.days, MIN_ELEVATION_DEG]
         return Command(" ".join([f"{job}, {name}", *flags]), [script, *arguments, *flags])
 
     def measure(self, *commands: Command, repeats: int | None = None) -> list[Run]:
@@ -163,7 +163,8 @@ class Bench:
         pool = catalogue.generate(job.fleet, self.start) if job.fleet else self._elements
         return list(filter(catalogue.is_low, pool)) if job.low_only else pool
 
-    def _inputs(self, job: Job) -> tuple[Path, Path]:
+    def inputs(self, job: Job) -> tuple[Path, Path]:
+        """Write a job's orbits and its stations, and return the two files."""
         records = [f"{name}\n{a}\n{b}\n" for name, (a, b) in self.satellites(job).items()]
         return (
             self.file(f"{job.who}.3le", "".join(records)),

@@ -14,7 +14,7 @@ OBSERVATORY = places.Site("Observatory", -30.0, -71.0, 2500.0)
 def imaging(bench: Bench) -> Goals:
     """Three imagers over 10,000 sites for four days, within 10.3 degrees of nadir"""
     job = bench.job(None, fleet=catalogue.IMAGERS, stations=10_000, days=4)
-    sites = _stations(bench, bench.sites(job), max_off_nadir_deg=10.3)
+    sites = station_file(bench, bench.sites(job), max_off_nadir_deg=10.3)
     yield _in_plain_windows(bench, bench.ask(job, "10000 sites", stations=sites), at_most=5)
 
 
@@ -22,7 +22,7 @@ def light_time(bench: Bench) -> Goals:
     """650 satellites with light time, and 4,000 on one core and on two"""
 
     def ask(job: Job, way: str, jobs: int = 1) -> Command:
-        stations = _stations(bench, bench.sites(job), light_time=way)
+        stations = station_file(bench, bench.sites(job), light_time=way)
         return bench.ask(job, f"light time {way}", jobs=jobs, stations=stations)
 
     job, large = bench.job(None, fleet=catalogue.BROADBAND), bench.job(4000)
@@ -74,7 +74,7 @@ def lat_lon(bench: Bench) -> Goals:
 def narrow_cone(bench: Bench) -> Goals:
     """16,000 satellites within 1.5 degrees of a zenith, for 8 hours"""
     job = bench.job(16_000, stations=1, days=NIGHT_DAYS)
-    zenith = _stations(bench, bench.sites(job), min_elevation_deg=88.5)
+    zenith = station_file(bench, bench.sites(job), min_elevation_deg=88.5)
     command = bench.ask(job, "a zenith", stations=zenith)
     yield _in_plain_windows(bench, command, ("a satellite", job.satellites), at_most=9)
 
@@ -99,7 +99,7 @@ def on_limit(bench: Bench) -> Goals:
 def exposures(bench: Bench) -> Goals:
     """16,000 satellites against 1,000 exposures of 30 s and 1.75 degrees, in a night of 8 hours"""
     job = bench.job(16_000, days=NIGHT_DAYS)
-    station = _stations(bench, [OBSERVATORY], min_elevation_deg=MIN_ELEVATION_DEG)
+    station = station_file(bench, [OBSERVATORY], min_elevation_deg=MIN_ELEVATION_DEG)
     table = places.exposures_csv(OBSERVATORY, bench.start, 1000, job.days * 86400)
     fields = [{"file": bench.file("exposures.csv", table), "radius_deg": 1.75}]
     survey, passes = bench.measure(
@@ -116,7 +116,7 @@ def closed(bench: Bench) -> Goals:
     week, hour = (bench.job(16_000, days=days) for days in (7, 1 / 24))
     opening = bench.start + timedelta(days=3)
     during = [{"start": opening, "duration": hour.duration}]
-    stations = _stations(bench, bench.sites(week), during=during)
+    stations = station_file(bench, bench.sites(week), during=during)
     long, short = bench.measure(
         bench.ask(week, "one open hour", stations=stations),
         bench.ask(hour, "one open hour", stations=stations, start=opening),
@@ -134,7 +134,8 @@ def _in_plain_windows(
     return Goal(f"cost of {unit}, in plain windows", cost, at_most=at_most)
 
 
-def _stations(bench: Bench, sites: list[places.Site], **keys: object) -> list[dict]:
+def station_file(bench: Bench, sites: list[places.Site], **keys: object) -> list[dict]:
+    """Return a config's `stations`: a file of these sites, with some keys for all of them."""
     return [{"file": bench.file(f"{len(sites)} sites.csv", places.sites_csv(sites)), **keys}]
 
 

@@ -2,7 +2,7 @@
 
 import click
 
-from benchmarks import catalogue, places, questions
+from benchmarks import analysis, catalogue, places, questions
 from benchmarks.bench import MIN_ELEVATION_DEG, Bench, Job, Run
 from benchmarks.cluster import cluster
 from benchmarks.goals import Goal, Goals
@@ -179,6 +179,6 @@ SCENARIOS = {
     for scenario in (
         peers, speed, tracked, small, memory, scaling, streaming, cluster,
         stations, polygons, vertices, terrain, coverage, schedule, needs, hurried,
-        *questions.SCENARIOS,
+        *questions.SCENARIOS, *analysis.SCENARIOS,
     )
 }  # fmt: skip

@@ -21,7 +21,9 @@ from aosl.model.conditions import Limit
 from aosl.model.targets import (
     LIMITS,
     TARGET_CLASSES,
+    Eclipse,
     FrozenMap,
+    Relay,
     StarDirection,
     Target,
     TargetKind,
@@ -51,7 +53,9 @@ EACH_KIND = [
     *AREAS,
     *(replace(area, frame="ICRF") for area in AREAS),
     link(),
+    Eclipse(name="Dark", place=PLACE),
     group((0,), 1),
+    Relay(name="Relayed", place=PLACE, members=(0,)),
 ]
 
 ORBITS = [elements(), elements(12, raan_deg=80)]
@@ -179,7 +183,7 @@ def test_every_kind_and_class_of_target_is_listed():
 
 
 def test_the_handler_of_a_kind_takes_its_targets_and_no_others():
-    for target in EACH_KIND[:-1]:
+    for target in EACH_KIND[:-2]:
         handler = handler_of(target.kind)
         assert handler.cost(target).passes > 0
         with pytest.raises(AssertionError, match="another class"):

@@ -24,6 +24,8 @@ PLAIN = {
     "celestial_volume": ON_SKY | HEIGHTS,
     "satellite": {"from": ["DEMO-LAB", "DEMO-*-1"], "to": "DEMO-HAM-2"},
     "group": {"of": ["A", "B"]},
+    "eclipse": {},
+    "relay": {"via": "DEMO-HAM-2"},
 }
 """A target of each kind, with windows by day and by night."""
 
@@ -54,6 +56,8 @@ EXAMPLES = {
     "timezone": "+04:00",
     "of": ["A"],
     "at_least": 1,
+    "via": "DEMO-GEO",
+    "shadow": "umbra",
     "alt_m": 8000,
     "body": "moon",
     "min_elevation_deg": 20,
@@ -108,6 +112,9 @@ EXAMPLES = {
     "direction": "northbound",
     "min_off_nadir_deg": 50,
     "look": "left",
+    ("to", "relay"): "B",
+    ("obstructed_by", "eclipse"): "moon",
+    ("min_range_km", "relay"): 4000,
 }
 
 BESIDE = {
@@ -120,6 +127,7 @@ BESIDE = {
     **{key: {"refraction": "radio"} for key in ("pressure_hpa", "temperature_c")},
     "humidity_percent": {"refraction": "radio"},
     "obstructed_by": {"min_elevation_deg": -10},
+    ("obstructed_by", "eclipse"): {},
     "billing_step_s": {"cost_per_minute": 3},
     "antennas": {"turnaround_s": 7200},
     ("subpoint", "earth_volume"): {"shape": "shell"},
@@ -147,6 +155,7 @@ COMMANDS = {
     "data_rate_mbps": ("predict", "--columns", "data_gb"),
     "transmitter": ("predict", "--columns", "mode", "--transmitters", TRANSMITTERS),
     "mode": ("predict", "--columns", "mode"),
+    **{(key, "relay"): ("predict", "--columns", key) for key in ("downlink_hz", "uplink_hz")},
 }
 ONLY_ON_A_RADIO = {"uplink_mode", "tone_hz", "radio"}
 """The keys that no report shows. tests/station/test_real_radios.py has them."""
@@ -175,7 +184,7 @@ def config_with(kind, target, key):
         "standard_magnitudes": {"*": 5},
         section: [target],
     }
-    if kind in ("pointing", "group"):
+    if kind in ("pointing", "group", "relay"):
         stations = [{"name": "A", **SITE}, {"name": "B", "lat_deg": 40, "lon_deg": 0}]
         config |= {"stations": stations, "targets": target.get("name") or target.get("id") or "*"}
     if key == "use_sensors":
@@ -197,10 +206,13 @@ def test_a_key_changes_the_outcome(rows_of, key, kind):
         pytest.importorskip("highspy")
     named = {} if kind == "satellite" else {"name": "Plain"}
     plain = named | PLAIN[kind] | BESIDE.get((key, kind), BESIDE.get(key, {}))
-    changed = plain | dict.fromkeys(plain.keys() & INSTEAD_OF.get(key, ())) | {key: EXAMPLES[key]}
+    example = EXAMPLES.get((key, kind), EXAMPLES[key])
+    changed = plain | dict.fromkeys(plain.keys() & INSTEAD_OF.get(key, ())) | {key: example}
 
     before, after = (
-        rows_of(COMMANDS.get(key, WINDOWS), config_with(kind, target, key))
+        rows_of(
+            COMMANDS.get((key, kind), COMMANDS.get(key, WINDOWS)), config_with(kind, target, key)
+        )
         for target in (plain, changed)
     )
     assert before
