@@ -87,9 +87,8 @@ def _load(
     satellite_values = SatelliteValues(catalogue, selected, notices)
     sensors = read_sensors(settings.sensors, satellite_values)
     magnitudes = read_magnitudes(settings.standard_magnitudes, catalogue, files)
-    transmitters = Transmitters(
-        settings.transmitters, satellite_values, files, skips_missing=bool(settings.skip_missing)
-    )
+    skips = _skips_missing(settings.transmitters, settings, overrides)
+    transmitters = Transmitters(settings.transmitters, satellite_values, files, skips_missing=skips)
     whole_passes = bool(settings.whole_passes) and not for_coverage
     reach_s = WHOLE_PASS_REACH_S if whole_passes else 0.0
     timetable = Timetable(start_s - reach_s, end_s + reach_s, timezone, files)
@@ -152,7 +151,7 @@ def _read_catalogue(
     """Read the orbits, and settle which patterns may match none of them."""
     if not (orbits := settings.orbits):
         return Catalogue([])
-    skips = bool(settings.skip_missing) or (overrides.is_unattended and names_remote_source(orbits))
+    skips = _skips_missing(orbits, settings, overrides)
 
     def may_miss(pattern: Node) -> bool:
         # Borrowed targets were written for other orbits, whose satellites they may name. A pattern
@@ -161,6 +160,12 @@ def _read_catalogue(
 
     satellites = read_satellites(orbits, timezone, bodies, files, skip_gone=skips)
     return Catalogue(satellites, may_miss, files.notices)
+
+
+def _skips_missing(sources: Node | None, settings: TopEntry, overrides: Overrides) -> bool:
+    """Say whether what the config names may be missing from some sources, with only a warning."""
+    is_remote = sources is not None and names_remote_source(sources)
+    return bool(settings.skip_missing) or (overrides.is_unattended and is_remote)
 
 
 def _require_inputs(

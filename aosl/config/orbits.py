@@ -114,7 +114,7 @@ def _check_walker_sizes(node: Node) -> None:
 
 
 def names_remote_source(node: Node) -> bool:
-    """Say whether any entry of `orbits` is fetched from the network."""
+    """Say whether any entry of a list such as `orbits` is fetched from the network."""
     return any(map(_remote_file, node.items()))
 
 

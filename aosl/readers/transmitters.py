@@ -19,6 +19,7 @@ _WHAT_TO_GIVE = (
     "give the JSON of https://db.satnogs.org/api/transmitters/?format=json, or gpredict's "
     ".trsp files"
 )
+_STATUSES = ("active", "inactive", "invalid", "future")
 _TRSP_KEYS = ("DOWN_LOW", "DOWN_HIGH", "UP_LOW", "UP_HIGH", "INVERT", "MODE", "BAUD")
 # Neither format has a field for the tone. It is in the text, as "PL 67.0 Hz" or "88.5Hz CTCSS".
 _TONE_WORD, _TONE_HZ = r"\b(?:CTCSS|PL|tone)(?![a-z])", r"(?<![\d.])(\d{2,3}(?:[.,]\d)?)(?!\d)"
@@ -86,9 +87,10 @@ def _satnogs_record(record: object, number: int, place: Place) -> ListedTransmit
             parse_integer(texts[key], what=key, place=place) if key in texts else None
             for key in ("norad_cat_id", "norad_follow_id")
         )
-        is_active = texts.get("status", "active").lower() == "active"
         listed = listed._replace(norad_id=norad_id, followed_id=followed_id)
-        listed = listed._replace(is_active=is_active and _flag(cells, "alive", True))
+        if (status := texts.get("status", "active").lower()) not in _STATUSES:
+            raise InputError(f"its status {quote(status)} is not {either(_STATUSES)}", "give one")
+        listed = listed._replace(is_active=status == "active" and _flag(cells, "alive", True))
         transmitter = Transmitter(
             description,
             downlink=_passband(cells, "downlink_low", "downlink_high"),

@@ -30,7 +30,8 @@ class Device(Generic[Order]):
         self.fault: str | None = None
         self._changed = threading.Condition()
         self._order: Order | None = None
-        self._given = self._tried = self._obeyed = 0  # The number of the last order that was each.
+        # Orders are counted. These are the last that was given, tried, and carried out in full.
+        self._given = self._tried = self._obeyed = 0
         self._is_closed = self._is_cut_off = False
 
     def start(self) -> None:
@@ -108,7 +109,8 @@ class Device(Generic[Order]):
         if order is not None:
             return client.obey(order)
         client.poll()
-        return not self.fault or bool(client.trouble)  # One that is back may not have heard it.
+        is_back = bool(self.fault) and not client.trouble
+        return not is_back  # A device that was off may not have heard the order.
 
     def _lose(self, error: OSError) -> None:
         """Drop the connection after an error."""

@@ -139,19 +139,25 @@ class HamlibClient(ABC, Generic[Order]):
         except OSError as error:
             raise UnreachableError(error.strerror or str(error)) from error
 
-    def _ask_first(self, command: str, is_whole: Callable[[list[str]], bool]) -> Answer:
-        """Ask a question that Hamlib answers at once, but that another server may not know."""
+    def _ask_first(
+        self, command: str, is_whole: Callable[[list[str]], bool], wait_s: float | None = None
+    ) -> Answer:
+        """Ask a question that another server may not know. By default, Hamlib answers at once."""
         try:
-            answer = self._exchange(command, is_whole, TIMEOUT_S)
+            answer = self._exchange(command, is_whole, wait_s or TIMEOUT_S)
         except (_SilenceError, ConnectionError) as error:
             if command in self._known:
                 raise
-            if isinstance(error, ConnectionError):  # Some hang up on what they do not know.
-                self._connect()
-            self._ignored.add(command)
-            return Answer([], NOT_IMPLEMENTED)
+            return self._give_up(command, error)
         self._known.add(command)
         return answer
+
+    def _give_up(self, name: str, error: OSError) -> Answer:
+        """Note a command that the server does not know. It ignored it, or hung up."""
+        if isinstance(error, ConnectionError):
+            self._connect()
+        self._ignored.add(name)
+        return Answer([], NOT_IMPLEMENTED)
 
     def _ask(self, command: str, count: int = 1, *, optional: bool = False) -> Answer:
         """Send a command, and return its answer of `count` lines, or else its code."""
@@ -164,11 +170,10 @@ class HamlibClient(ABC, Generic[Order]):
         sent_s = time.monotonic()
         try:
             answer = self._exchange(command, lambda lines: len(lines) >= count, wait_s)
-        except _SilenceError:
+        except (_SilenceError, ConnectionError) as error:
             if not may_ignore:
                 raise
-            self._ignored.add(name)
-            return Answer([], NOT_IMPLEMENTED)
+            return self._give_up(name, error)
         took_s = time.monotonic() - sent_s
         self._took_s[name] = max(took_s, self._took_s.get(name, 0.0))
         # One slow answer is no sign: the daemon may have been opening its port again.
@@ -193,11 +198,12 @@ class HamlibClient(ABC, Generic[Order]):
 
     def _note_refusal(self, command: str, how: str | None) -> None:
         """Warn that a command was refused, but not of each in a series. None is for success."""
-        name = command.split()[0]
+        kind = re.sub(r" [-\d.]+", "", command)  # The orders of a series differ only in numbers.
         if how is None:
-            self._refused.discard(name)
-        elif name not in self._refused:
-            self._refused.add(name)
+            self._refused.discard(kind)
+        elif kind not in self._refused:
+            self._refused.add(kind)
+            how = "by not answering" if command.split()[0] in self._ignored else how
             self._warn(Notice("device_refused", f"{self} refused '{command}' {how}"))
 
     def _warn_once(self, code: str, message: str) -> None:

@@ -11,16 +11,29 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple, TypeAlias
 
 from aosl.errors import Notice
-from aosl.station.hamlib import Address, Answer, HamlibClient, ProtocolError, to_numbers
+from aosl.station.hamlib import (
+    NOT_AVAILABLE,
+    NOT_IMPLEMENTED,
+    PATIENCE_S,
+    Address,
+    Answer,
+    HamlibClient,
+    ProtocolError,
+    to_numbers,
+)
 from aosl.station.tuning import Channel, Frequencies, Tuning
 from aosl.wording import quote
 
 RadioOrder: TypeAlias = Tuning | Literal["put back"]
 
 _STEP_HZ = 10  # Many radios tune no finer, so a smaller difference is only their rounding.
+_FM_STEP_HZ = 200  # An FM repeater does not notice an error of this much.
+_COARSEST_HZ = 100  # A radio that shows a frequency further off than this has not just rounded it.
+_CHECK_S = 10.0  # Between checks that the radio is still in split or satellite mode.
 _WIDEST_TURN_HZ = 1e6  # A greater change is not the dial: another VFO or band has been selected.
 _ONE_BAND = 0.1  # Two frequencies that differ by less than this share are in one band.
 _LINE_FAULTS = (-5, -6, -8, -13, -14)  # Hamlib's codes for a timeout, and for a garbled line.
+_LACKING = (NOT_IMPLEMENTED, NOT_AVAILABLE)
 _CACHE_S = 0.6  # Hamlib keeps a reading for half a second.
 _PARTNERS = {"Sub": "Main", "Main": "Sub", "VFOB": "VFOA", "VFOA": "VFOB"}
 _READ_BACK_AS = {"PKTFM": "FM-D", "PKTAM": "AM-D", "FMN": "FM", "AMN": "AM", "CWN": "CW"}
@@ -48,6 +61,9 @@ class RigctldClient(HamlibClient[RadioOrder]):
         self._channel: Channel | None = None  # The one for which the radio is set up.
         self._layout = _VfoPair()
         self._undo: list[list[str]] = []  # The commands that reverse each step of the set-up.
+        self._split_check: tuple[str, int] | None = None  # A question whose answer is 1 in split.
+        self._check_due_s = 0.0
+        self._uncovered_mhz: set[int] = set()
         self._set_hz = Frequencies(None, None)
         self._shown_hz: float | None = None  # The downlink that the radio gave when it was set.
 
@@ -58,6 +74,10 @@ class RigctldClient(HamlibClient[RadioOrder]):
 
     def obey(self, order: RadioOrder) -> bool:
         channel = order.channel if isinstance(order, Tuning) else None
+        if channel is self._channel and self._has_left_split():
+            message = f"{self} has left split or satellite mode, so it is set up again"
+            self._warn(Notice("radio_changed", message))
+            self._channel = None
         if channel is not self._channel or (self._undo and not channel):
             self.poll()
             if self._is_keyed():
@@ -65,7 +85,7 @@ class RigctldClient(HamlibClient[RadioOrder]):
             self._put_back()
             if isinstance(order, Tuning):
                 self._set_up(order)
-        elif isinstance(order, Tuning) and (self._layout.is_full_duplex or not self._is_keyed()):
+        elif isinstance(order, Tuning) and self._may_tune():
             self._tune(order)
         return True
 
@@ -75,6 +95,9 @@ class RigctldClient(HamlibClient[RadioOrder]):
     def _greet(self) -> None:
         """Learn the radio's VFOs. A daemon that has restarted must be told of the pass again."""
         self._channel = None
+        if self._known:
+            # Once it takes a radio for off, Hamlib 4.5 answers nothing more until it is asked this.
+            self._ask_first("\\get_powerstat", bool, PATIENCE_S)
         line = "".join(self._ask_first("\\get_vfo_list", bool).lines)
         names = line.replace("\0", " ").split()  # Hamlib ends this line with a null.
         if not all(map(str.isalnum, names)):
@@ -107,6 +130,13 @@ class RigctldClient(HamlibClient[RadioOrder]):
     def _is_keyed(self) -> bool:
         return self._value("t") not in (None, "0")
 
+    def _has_left_split(self) -> bool:
+        """Say, now and then, if the split has been undone, so that PTT would go to the downlink."""
+        if not self._split_check or time.monotonic() < self._check_due_s:
+            return False
+        self._check_due_s = time.monotonic() + _CHECK_S
+        return not self._is_keyed() and self._value(*self._split_check) == "0"
+
     # Borrowing
 
     def _set_up(self, order: Tuning) -> None:
@@ -121,7 +151,7 @@ class RigctldClient(HamlibClient[RadioOrder]):
         self._set_hz, self._shown_hz = Frequencies(None, None), None
         self._undo.append(self._settings(has_tone=False))
         if wanted.downlink_hz:
-            self._set_downlink(wanted.downlink_hz)
+            self._set_downlink(wanted.downlink_hz, check=True)
             if downlink_mode:
                 self._set_mode(downlink_mode)
         if layout.sending and wanted.uplink_hz:
@@ -199,6 +229,9 @@ class RigctldClient(HamlibClient[RadioOrder]):
         # In satellite mode an Icom refuses the split, as it already transmits on Sub.
         is_refused = code and not (layout.is_full_duplex and self._value("u SATMODE") == "1")
         self._note_refusal(command, f"with RPRT {code}" if is_refused else None)
+        checks = [("u SATMODE", 1)] * layout.is_full_duplex + [("s", 2)]
+        self._split_check = next((each for each in checks if self._value(*each) == "1"), None)
+        self._check_due_s = time.monotonic() + _CHECK_S
 
     def _settings(self, *, has_tone: bool) -> list[str]:
         """Return the commands that would give the selected VFO the settings that it has now."""
@@ -213,10 +246,15 @@ class RigctldClient(HamlibClient[RadioOrder]):
 
     def _put_back(self) -> None:
         """Undo the set-up, the last step first."""
-        self._channel = None
+        self._channel = self._split_check = None
         while self._undo:
             for command in self._undo[-1]:
-                self._try(command)
+                # Hamlib reports failures of the other commands even where they have worked.
+                if (code := self._try(command)) < 0 and command[0] in "FM" and code not in _LACKING:
+                    message = f"{self} refused '{command}' with RPRT {code}"
+                    self._warn_once(
+                        "radio_not_restored", f"{message}, and keeps a setting of the pass"
+                    )
             self._undo.pop()
 
     def _set_mode(self, mode: str) -> None:
@@ -232,22 +270,39 @@ class RigctldClient(HamlibClient[RadioOrder]):
     # Tuning
 
     def _tune(self, order: Tuning) -> None:
-        """Follow the dial, and set each frequency that has changed."""
+        """Follow the dial, and set each frequency that has changed by enough."""
         channel = order.channel
-        is_turning = channel.radio.follow_dial and self._follow_dial(channel)
-        downlink_hz, uplink_hz = channel.on_radio(order.tuned)
-        if is_turning:  # Tuning now would fight the operator's hand.
-            self._set_hz = self._set_hz._replace(downlink_hz=None)
-        elif downlink_hz and downlink_hz != self._set_hz.downlink_hz:
-            if self._layout.receiving == "Main":
-                self._try("V Main")  # Hamlib cannot tell if the operator has selected Sub.
-            self._set_downlink(downlink_hz)
-            if channel.radio.follow_dial:
-                self._shown_hz = self._dial_hz()
-        # A half-duplex radio may have to switch VFOs for the uplink, which interrupts reception.
-        least_hz = 1 if self._layout.is_full_duplex else _STEP_HZ
-        if uplink_hz and abs(uplink_hz - (self._set_hz.uplink_hz or 0)) >= least_hz:
+        downlink_step_hz, uplink_step_hz = self._steps_hz(channel)
+        downlink_hz = channel.on_radio(order.tuned).downlink_hz
+        is_due = _has_moved(downlink_hz, self._set_hz.downlink_hz, downlink_step_hz)
+        if is_due and self._layout.receiving == "Main":
+            self._try("V Main")  # Hamlib cannot tell if the operator has selected Sub.
+        if channel.radio.follow_dial and self._follow_dial(channel):
+            self._set_hz = self._set_hz._replace(downlink_hz=None)  # Do not fight the hand on it.
+        elif is_due and downlink_hz:
+            self._set_downlink(downlink_hz, check=channel.radio.follow_dial)
+        uplink_hz = channel.on_radio(order.tuned).uplink_hz
+        if (
+            uplink_hz
+            and _has_moved(uplink_hz, self._set_hz.uplink_hz, uplink_step_hz)
+            and self._may_tune()
+        ):
             self._set_uplink(uplink_hz)
+
+    def _may_tune(self) -> bool:
+        return self._layout.is_full_duplex or not self._is_keyed()
+
+    def _steps_hz(self, channel: Channel) -> tuple[int, int]:
+        """Return the least change that is worth sending, for the downlink and for the uplink.
+
+        To set the uplink, Hamlib selects its VFO for a moment. That takes the dial away and, on a
+        half-duplex radio, interrupts reception and makes PTT go astray. So it should be seldom.
+        """
+        step_hz = _STEP_HZ if channel.radio.follow_dial else 1
+        if self._layout.is_full_duplex:
+            return step_hz, step_hz
+        is_fm = "FM" in (channel.transmitter.radio_modes[1] or "")
+        return step_hz, _FM_STEP_HZ if is_fm else _STEP_HZ
 
     def _follow_dial(self, channel: Channel) -> bool:
         """Move the channel by as much as the dial has been turned, and say whether it was."""
@@ -265,13 +320,31 @@ class RigctldClient(HamlibClient[RadioOrder]):
         lines, code, _ = self._ask("f")
         return None if code or not lines else to_numbers(lines, "f")[0]
 
-    def _set_downlink(self, hertz: float) -> None:
-        if not self._set(f"F {hertz}", optional=False):
-            self._set_hz, self._shown_hz = self._set_hz._replace(downlink_hz=hertz), hertz
+    def _set_downlink(self, hertz: float, *, check: bool) -> None:
+        """Set the downlink. With `check`, read back how the radio has rounded it."""
+        is_first = self._shown_hz is None
+        if self._set(command := f"F {hertz}", optional=False):
+            return
+        self._set_hz, self._shown_hz = self._set_hz._replace(downlink_hz=hertz), hertz
+        if not check or (shown_hz := self._dial_hz()) is None:
+            return
+        if abs(shown_hz - hertz) <= _COARSEST_HZ:
+            self._shown_hz = shown_hz
+        elif is_first and (band_mhz := round(hertz / 1e6)) not in self._uncovered_mhz:
+            self._uncovered_mhz.add(band_mhz)  # Some radios just ignore what they do not cover.
+            self._warn(
+                Notice(
+                    "device_refused", f"{self} refused '{command}' and stays on {shown_hz:.0f} Hz"
+                )
+            )
 
     def _set_uplink(self, hertz: float) -> None:
         if not self._set(f"I {hertz}"):
             self._set_hz = self._set_hz._replace(uplink_hz=hertz)
+
+
+def _has_moved(hertz: float | None, set_hz: float | None, step_hz: int) -> bool:
+    return hertz is not None and (set_hz is None or abs(hertz - set_hz) >= step_hz)
 
 
 def _is_one_band(hertz: float, other_hz: float | None) -> bool:

@@ -27,7 +27,7 @@ _STATE_NUMBERS = 6  # The protocol's version, the model, and the four limits.
 _NO_FAULT = (0, NOT_IMPLEMENTED, NOT_AVAILABLE)  # The last two mean that it has no feedback.
 _QUICK_POLL_S = 0.5  # A reading that takes longer is not made before every move.
 _SLOW_POLL_SHARE = 0.1  # The most of the time that such readings may take.
-_LONGEST_STEP_S = 2.0  # Of an axis's turning, to take up what the tolerance has let pass.
+_LONGEST_STEP_S = 2.0  # However wide the tolerance, no axis falls further behind than this.
 
 
 class Move(NamedTuple):
@@ -135,7 +135,7 @@ class RotctldClient(HamlibClient[RotatorOrder]):
         Near the zenith a wide turn hardly changes the direction. Left until it does, that turn
         would take so long that the antenna fell behind.
         """
-        if self._sent is None or not tolerance_deg:
+        if self._sent is None or not tolerance_deg or self.trouble:
             return False
         sent_deg, wanted_deg = np.array(self._sent), np.array(position)
         step_deg = _LONGEST_STEP_S * max(self.mount.speed_deg_s or USUAL_SPEED_DEG_S, tolerance_deg)

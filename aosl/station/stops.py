@@ -42,21 +42,30 @@ class DaemonReport(NamedTuple):
     def guesses(self, mount: Rotator) -> list[Stops]:
         """Return the stops that the rotator may have, the likeliest first.
 
-        Limits that differ from the stock ones by a shift may come from an offset, or may have been
-        set so, as -180 to 180 often is. The config's own stops come first if an offset that cannot
-        be seen would explain why they lie beyond the limits, and otherwise last.
+        There are up to three guesses, and a refused order rules out each that would allow it:
+
+        - The report is true.
+        - The daemon has an offset, if both limits lie equally far from the stock ones. But they may
+          also have been set so, as -180 to 180 often is.
+        - The config's stops are true, if they lie beyond the report.
         """
-        guesses = [self._stops(mount, (0.0, 0.0))]
-        if any(shift_deg := self._shift_deg()):
-            may_be_set = self.model not in _GS232_MODELS and not any(d % 90 for d in shift_deg)
-            guesses.insert(may_be_set, self._stops(mount, shift_deg))
-        guesses.sort(key=lambda guess: not mount.keeps_stops(guess.travel))
-        given = guesses[0].travel._replace(**mount.stops)
-        if not self.south_zero and not self.limits.includes(given):
-            could_fit = all(map(le, given.widths_deg, self.limits.widths_deg))
-            is_first = could_fit and not mount.keeps_stops(guesses[0].travel)
-            guesses.insert(0 if is_first else len(guesses), Stops(given, given))
-        return guesses
+        reported, shift_deg = self._stops(mount, (0.0, 0.0)), self._shift_deg()
+        guesses = [reported]
+        if any(shift_deg):
+            offset = self._stops(mount, shift_deg)
+            if self.model in _GS232_MODELS:  # It refuses no negative azimuth, so take no chance.
+                return [offset, reported]
+            is_round = not any(deg % 90 for deg in shift_deg)
+            guesses = [reported, offset] if is_round else [offset, reported]
+            if is_round or mount.keeps_stops(reported.travel):
+                guesses.sort(key=lambda guess: -round(sum(guess.travel.widths_deg), 3))
+        travel = guesses[0].travel._replace(**mount.stops)
+        if self.south_zero or self.limits.includes(travel):
+            return guesses
+        # An offset that cannot be seen would explain stops that are no wider than the limits.
+        could_fit = not any(shift_deg) and all(map(le, travel.widths_deg, self.limits.widths_deg))
+        given = Stops(travel, travel)
+        return [given, *guesses] if could_fit else [*guesses, given]
 
     def to_order(self, position: Position, stops: Stops) -> Position:
         """Return the angles to send, so that the controller goes to a position within the stops."""

@@ -83,7 +83,13 @@ NOT_FOR_AREAS = {"min_sun_separation_deg", "max_off_nadir_deg"}  # The second co
 NOT_TAKEN = {
     "pointing": OF_THE_STATION,
     "earth_point": OF_THE_STATION | {"max_elevation_deg"},
-    "satellite": {"min_sun_elevation_deg", "max_sun_elevation_deg"},
+    **{kind: {"min_sun_elevation_deg", "max_sun_elevation_deg"} for kind in ("satellite", "relay")},
+    "eclipse": {
+        "sunlit",
+        "min_sun_elevation_deg",
+        "max_sun_elevation_deg",
+        "min_sun_separation_deg",
+    },
     **dict.fromkeys(["earth_circle", "earth_polygon"], NOT_FOR_AREAS),
     **dict.fromkeys(
         ["earth_volume", "celestial_circle", "celestial_polygon", "celestial_volume"],
@@ -140,6 +146,8 @@ def test_a_kind_takes_the_limits_that_it_has_fields_for(target):
     if target.kind == "group":
         held -= set(CONDITIONS)  # Its members have them.
     advice = "give the key this kind, or list it in NOT_TAKEN if the kind must refuse it"
+    if target.kind == "relay":  # Its legs hold these.
+        held |= LIMITS.keys() & vars(link()).keys()
     assert taken == held - NOT_TAKEN.get(target.kind, set()), advice
 
 

@@ -107,7 +107,7 @@ def test_a_refusal_is_warned_of_once_and_the_rest_goes_on(tmp_path, relay):
     answers = {b"f": b"145000000\nVFOA\n", b"F": b"RPRT 0\n"}
     receiver = relay(lambda line: answers.get(line[:1], b"RPRT -11\n"))
     events = rehearse(write_config(tmp_path, CARRIERS), "--radio", receiver.address)
-    assert codes(events) == ["device_refused"] * 2
+    assert codes(events) == ["device_refused"] * 3  # The split, the uplink, and `f` standing still.
     assert len(receiver.values("F")) >= 2 * len(only(events, "aos"))
 
 

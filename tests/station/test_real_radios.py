@@ -6,7 +6,7 @@ import time
 import pytest
 
 from aosl.astro.timescales import to_iso
-from aosl.station import device, hamlib
+from aosl.station import device, hamlib, rigctld
 from tests.cli.running import TRANSMITTERS, wait_for
 from tests.station.helpers import (
     codes,
@@ -85,7 +85,8 @@ def test_each_pass_has_its_own_settings_and_the_operators_come_back(tmp_path, pl
             LINEAR: (145.95e6, 435.15e6, "USB", "LSB", False),
         }[satellite]
         assert receiving.hz == pytest.approx(downlink_hz * (2 - ratio), abs=10)
-        assert sending.hz == pytest.approx(uplink_hz * ratio, abs=10)
+        step_hz = 200 if satellite == FM and isinstance(radio, Ic705 | Ft817) else 10
+        assert sending.hz == pytest.approx(uplink_hz * ratio, abs=step_hz)
         assert [receiving.mode, sending.mode, sending.tone_on and sending.tone_hz] == rest
     assert settings(radio) == before
     assert not radio.was_keyed
@@ -252,10 +253,42 @@ def test_a_radio_that_is_switched_off_is_warned_of_and_set_up_when_back(
 
 
 def test_the_config_may_name_the_uplinks_vfo(tmp_path, dummy):
-    rigctld = dummy("rigctld")
+    daemon = dummy("rigctld")
     for keys, command in ({}, "S 1 Sub"), ({"radio": {"uplink_vfo": "vfob"}}, "S 1 VFOB"):
-        rigctld.heard.clear()
-        assert not codes(
-            rehearse(part_of_a_pass(tmp_path, FM, keys, 5), "--radio", rigctld.address)
-        )
-        assert [each for each in rigctld.orders if each.startswith("S 1")] == [command]
+        daemon.heard.clear()
+        assert not codes(rehearse(part_of_a_pass(tmp_path, FM, keys, 5), "--radio", daemon.address))
+        assert [each for each in daemon.orders if each.startswith("S 1")] == [command]
+
+
+def test_a_frequency_that_the_radio_ignores_is_warned_of(tmp_path, plug_in):
+    config = part_of_a_pass(tmp_path, PACKET, {"transmitter": "Slow*", "downlink_hz": 400.5e6}, 5)
+    (warning,) = only(follow(config, 5, radio=connected(plug_in, Ft817()).address), "warning")
+    assert "stays on 14200000 Hz" in warning["message"]
+
+
+def test_a_radio_that_will_not_take_its_settings_back_is_warned_of(tmp_path, plug_in):
+    radio = connected(plug_in, Ic9700())
+
+    def lock(_):
+        radio._set_mode = lambda *_: b"\xfa"
+
+    events = follow(part_of_a_pass(tmp_path, FM, {}, 5), 5, lock, radio=radio.address)
+    assert codes(events) == ["radio_not_restored"]
+
+
+@pytest.mark.parametrize(
+    ("name", "switch"), [("IC-9700", "is_satellite_mode"), ("IC-705", "is_split")]
+)
+def test_a_radio_that_leaves_its_split_is_set_up_again(
+    tmp_path, plug_in, monkeypatch, name, switch
+):
+    monkeypatch.setattr(rigctld, "_CHECK_S", 0)
+    radio, uplinks_hz = connected(plug_in, RADIOS[name]()), []
+
+    def look(_):
+        uplinks_hz.append(round(radio.sending.hz, -5))
+        setattr(radio, switch, len(uplinks_hz) > 1)
+
+    events = follow(part_of_a_pass(tmp_path, FM, {}, 30), 10, look, radio=radio.address)
+    assert codes(events) == ["radio_changed"]
+    assert uplinks_hz == pytest.approx([145.85e6] * 3, abs=6e4)

@@ -114,12 +114,16 @@ class Transmitters:
         cause = f"no active transmitter of {whose} matches {quote(pattern)}"
         if active := [each for i in positions for each in self._active.get(i, ())]:
             return cause, f"choose {_listed(active)}; * stands for any text"
-        return cause, "none is listed under that catalogue number: give downlink_hz instead"
+        return (
+            cause,
+            "the lists have no active one for that catalogue number: give downlink_hz instead",
+        )
 
     def _first(self, position: int, offered: Sequence[Transmitter]) -> Transmitter:
         """Return the first transmitter with an uplink, or else the first. Warn of any others."""
         chosen = next((each for each in offered if each.uplink), offered[0])
-        if others := [each for each in offered if each is not chosen]:
+        others = [each for each in offered if each is not chosen]
+        if others and position in self._satellites.selected:
             name = self._satellites.catalogue.satellites[position].name
             message = (
                 f"{name} is tuned to {quote(chosen.description or '')}; for "
