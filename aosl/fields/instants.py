@@ -6,9 +6,9 @@ import numpy as np
 
 from aosl.arrays import Bools, Columns, Floats, Ints
 from aosl.fields.field import AtInstant
-from aosl.fields.observers import Observers
+from aosl.fields.observers import NO_TARGET, Observers
 from aosl.fields.readings import Readings
-from aosl.fields.samples import SAMPLE_FIELDS
+from aosl.fields.samples import SAMPLE_FIELDS, SATELLITE_FIELDS
 from aosl.fields.windows import WINDOW_FIELDS
 from aosl.scene import Scene
 
@@ -27,17 +27,20 @@ def look_at_rows(
 ) -> tuple[Columns, Bools]:
     """Return the named fields for rows of satellite, target and time, and which have orbit data.
 
-    The result also has those three columns. A row without orbit data is null.
+    The result also has those three columns. A row without orbit data is null. Rows with
+    `NO_TARGET`, which cannot be mixed with others, have only the `SATELLITE_FIELDS`.
     """
     columns = {name: np.full(len(time_s), INSTANT_FIELDS[name][1]) for name in names}
     covered = np.zeros(len(time_s), bool)
+    is_alone = bool((target == NO_TARGET).any())
+    readable = [name for name in columns if name in SATELLITE_FIELDS or not is_alone]
     for sighting in observers.sightings(satellite, target, time_s):
         rows = sighting.rows
         covered[rows] = True
         readings = Readings(observers, sighting, satellite[rows], target[rows])
-        for name, column in columns.items():
+        for name in readable:
             read, _ = INSTANT_FIELDS[name]
-            column[rows] = read(readings)
+            columns[name][rows] = read(readings)
     return {"time": time_s, "satellite": satellite, "target": target} | columns, covered
 
 

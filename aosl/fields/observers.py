@@ -17,6 +17,9 @@ from aosl.orbits.lookup import SegmentLookup, look_up_segments
 from aosl.orbits.segment import OrbitSegment
 from aosl.scene import Scene
 
+NO_TARGET = -1
+"""The target of a row that is about the satellite alone."""
+
 _NUDGE_S = 0.01
 _FROM_ORBIT, _FROM_CENTRE = -1, -2
 
@@ -25,8 +28,8 @@ class Sighting(NamedTuple):
     """The lines of sight of those rows that have the same kind of observer, on the same body.
 
     Attributes:
-        observer: Where the lines start: at a site, at the near end of a link or, for an area, at
-            the centre of the body orbited. Lines from the centre have no look angles.
+        observer: Where the lines start: at a site, at the near end of a link or, for an area or no
+            target, at the centre of the body orbited. Those have no look angles.
         rows: The positions of these rows among all that were asked for.
         seen: The orbit segment of the satellite at the end of each line.
         sight: The lines, on the body's axes.
@@ -44,10 +47,11 @@ class Observers:
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.targets = scene, scene.request.searched_targets
-        self.far_end = np.array([t.to if isinstance(t, Link) else -1 for t in self.targets], int)
+        # Each array by target has one more entry at its end, which `NO_TARGET` indexes.
+        self.far_end = np.array([*(t.to if isinstance(t, Link) else -1 for t in self.targets), -1])
         sites = {i: target for i, target in enumerate(self.targets) if isinstance(target, Site)}
         self.sites = Sites(list(sites.values()), scene.almanac)
-        self.site_of = np.full(len(self.targets), -1)
+        self.site_of = np.full(len(self.far_end), -1)
         self.site_of[list(sites)] = np.arange(len(sites))
         # All sites on one body see a satellite at the same position, so the first is their leader
         # and their rows are computed together. A site with light time has its own positions.

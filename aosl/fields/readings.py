@@ -247,6 +247,35 @@ class Readings:
         return subpoint
 
     @property
+    def center(self) -> NDArray[Any]:
+        """The name of the body orbited."""
+        segments, index, _ = self._own
+        return np.array([*(segment.center for segment in segments), None], object)[index]
+
+    @cached_property
+    def state_icrf(self) -> Floats:
+        """Position (km) and velocity (km/s), (2, 3, n), from the centre of the body orbited."""
+        state = np.full((2, 3, len(self._time_s)), np.nan)
+        for center, rows in self._own.grouped(lambda segment: segment.center):
+            state[..., rows] = self._own.take(rows).states(self._almanac, "GCRF", center)
+        return state
+
+    @property
+    def beta_deg(self) -> Floats:
+        """The Sun's angle above the orbit's plane, positive toward the angular momentum.
+
+        The plane is that of the position and the velocity, and the Sun is seen from the centre of
+        the body orbited. An orbit about the Sun, or about a body with no ephemeris, has NaN.
+        """
+        beta_deg = self._nulls()
+        for center, rows in self._own.grouped(lambda segment: segment.center):
+            if has_ephemeris(center) and center != "sun":
+                sun_km = self._almanac.body_position_km("sun", self._time_s[rows], center)
+                pole = cross(*self.state_icrf[..., rows])
+                beta_deg[rows] = 90 - np.degrees(angle_between_rad(pole, sun_km))
+        return beta_deg
+
+    @property
     def direction(self) -> Floats:
         """+1 where the latitude over the body orbited rises, and -1 where it falls."""
         direction = self._nulls()

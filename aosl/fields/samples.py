@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from aosl.arrays import Floats
 from aosl.fields.field import AtInstant, Field, angle, azimuth, by_name, flag, label, number, time
 from aosl.fields.windows import (
+    BETA,
     MAGNITUDE,
     NORAD_ID,
     SATELLITE,
@@ -65,6 +66,26 @@ DEFAULT_SAMPLE_FIELDS = by_name(
     ),
 )
 
+STATE_FIELDS = by_name(
+    *_vector("{axis}_km", "{Axis}\nkm", "x y z", lambda r: r.state_icrf[0], decimals=6, shown=3),
+    *_vector(
+        "v{axis}_km_s", "V{axis}\nkm/s", "x y z", lambda r: r.state_icrf[1], decimals=9, shown=6
+    ),
+    label("center", "Centre", AtInstant(lambda r: r.center)),
+)
+"""The satellite's position and velocity on ICRF axes, and the body from which they count."""
+
+SATELLITE_FIELDS = by_name(
+    SUNLIT,
+    TIMING_MARGIN,
+    _angle("subpoint_lat_deg", "Lat", lambda r: r.subpoint[0]),
+    _angle("subpoint_lon_deg", "Lon", lambda r: r.subpoint[1]),
+    number("altitude_km", "Alt\nkm", AtInstant(lambda r: r.subpoint[2]), decimals=6, shown=1),
+    BETA,
+    *STATE_FIELDS.values(),
+)
+"""The fields that need no target. In a row of the satellite alone, any other reading is null."""
+
 SAMPLE_FIELDS = DEFAULT_SAMPLE_FIELDS | by_name(
     TARGET_KIND,
     _hertz("downlink_doppler_hz", "Down", lambda r: -r.doppler_hz(r.downlink_hz)),
@@ -75,12 +96,8 @@ SAMPLE_FIELDS = DEFAULT_SAMPLE_FIELDS | by_name(
     _hertz("uplink_tuned_hz", "Up tuned", lambda r: r.uplink_hz + r.doppler_hz(r.uplink_hz)),
     azimuth("ra_deg", "RA", AtInstant(lambda r: r.ra_dec_deg[0]), decimals=6, shown=3),
     _angle("dec_deg", "Dec", lambda r: r.ra_dec_deg[1], shown=3),
-    SUNLIT,
     MAGNITUDE,
-    TIMING_MARGIN,
-    _angle("subpoint_lat_deg", "Lat", lambda r: r.subpoint[0]),
-    _angle("subpoint_lon_deg", "Lon", lambda r: r.subpoint[1]),
-    number("altitude_km", "Alt\nkm", AtInstant(lambda r: r.subpoint[2]), decimals=6, shown=1),
+    *SATELLITE_FIELDS.values(),
     angle("azimuth_unwrapped_deg", "Unwrapped\naz", "track", decimals=6, shown=2),
     angle("rotator_azimuth_deg", "Rotator\naz", "track", decimals=6, shown=2),
     angle("rotator_elevation_deg", "Rotator\nel", "track", decimals=6, shown=2),

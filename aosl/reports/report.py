@@ -13,13 +13,16 @@ from aosl.scene import Scene
 if TYPE_CHECKING:
     from aosl.scheduling.totals import Totals
     from aosl.statistics.coverage import Coverage
+    from aosl.tracking.ephemeris import StateRun
 
 Format: TypeAlias = Literal[
-    "table", "csv", "json", "jsonl", "xlsx", "parquet", "ics", "html", "geojson"
+    "table", "csv", "json", "jsonl", "xlsx", "parquet", "ics", "html", "geojson", "oem"
 ]
 FORMATS: tuple[Format, ...] = get_args(Format)
 ROW_FORMATS: tuple[Format, ...] = ("table", "csv", "json", "jsonl", "xlsx", "parquet")
 """The formats that suit any rows."""
+WINDOW_FORMATS: tuple[Format, ...] = (*ROW_FORMATS, "ics", "html", "geojson")
+"""The formats that suit windows."""
 RECORDS: tuple[Format, ...] = ("csv", "json", "jsonl")
 """The formats in which the text of a row depends on no other row."""
 FOR_PEOPLE: tuple[Format, ...] = ("table", "ics", "html")
@@ -58,3 +61,4 @@ class Report(NamedTuple):
     coverage: "Coverage | None" = None  # The cells behind the rows of `aosl coverage`.
     totals: "Totals | None" = None  # Of a report that lists a schedule.
     rows_text: Iterable[bytes] | None = None  # In place of `chunks`, the rows as they are written.
+    ephemeris: "Sequence[StateRun]" = ()  # What an OEM holds in place of the rows.

@@ -27,7 +27,7 @@ _NOT_TEXT = {"xlsx": "a workbook", "parquet": "Parquet"}
 # Formats of data, maps and documents that Python's own table of media types may lack.
 _OTHER_EXTENSIONS = (
     ".7z .arrow .db .docx .feather .geojson .gpkg .gpx .hdf5 .kml .kmz .md .numbers .ods .odt "
-    ".rtf .shp .sqlite .toml .xlsb .xlsm .yaml .yml .zst"
+    ".oem .rtf .shp .sqlite .toml .xlsb .xlsm .yaml .yml .zst"
 )
 
 
@@ -125,8 +125,8 @@ def _explained(report: Report, format: Format) -> Report:
 
 def _format_of(file: Path | None, layout: Layout) -> Format | None:
     format = _BY_EXTENSION.get(file.suffix.lower()) if file else None
-    # A command without maps takes that extension with a warning: scripts may rely on it.
-    return None if format == "geojson" and format not in layout.formats else format
+    # A command without these formats takes their extensions with a warning, as scripts may do so.
+    return None if format in ("geojson", "oem") and format not in layout.formats else format
 
 
 def _promises_another_format(file: Path) -> bool:
@@ -177,6 +177,10 @@ def _text(report: Report, format: Format, stream: BinaryIO) -> Iterator[bytes]:
             from aosl.reports.html.page import page_text
 
             return page_text(report)
+        case "oem":
+            from aosl.reports.oem import oem_text
+
+            return oem_text(report)
         case "parquet":
             from aosl.reports.parquet import parquet_bytes
 

@@ -9,7 +9,7 @@ from aosl.arrays import Bools, Columns, Floats, Ints, ragged_range
 from aosl.astro.timescales import to_ms
 from aosl.errors import InputError
 from aosl.fields.instants import INSTANT_FIELDS, look_at_rows, peak_or_middle_s
-from aosl.fields.observers import Observers
+from aosl.fields.observers import NO_TARGET, Observers
 from aosl.model.targets import Link, Site, Station
 from aosl.scene import Scene
 from aosl.tracking.rotator import RotatorPath, StationPass
@@ -119,7 +119,8 @@ def track_samples(
     """Yield at least one chunk of samples, from chunks of windows in AOS order.
 
     Samples fall on the span's start plus whole steps. A pass that holds no such instant gets one
-    sample, at its peak. Instants without orbit data get none.
+    sample, at its peak. Instants without orbit data get none. If no target is a site or a link,
+    the whole span has samples of each satellite alone.
     """
     tracker = _Tracker(scene, step_s, whole_span, fields, max_rows)
     if not whole_span or {"has_access", *ROTATOR_COLUMNS} & set(fields):
@@ -129,6 +130,15 @@ def track_samples(
                 yield from tracker.slabs(before_ms=int(to_ms(chunk["aos"]).max()))
     yield from tracker.slabs(NEVER_MS)
     yield tracker.empty_slab()
+
+
+def check_row_count(rows: int, max_rows: int | None) -> None:
+    """Refuse a track that has more rows than the limit, if there is one."""
+    if max_rows is not None and rows > max_rows:
+        raise InputError(
+            f"the track would have at least {rows:,} rows, and the limit is {max_rows:,}",
+            "use a longer --step, a shorter span, or fewer satellites and stations",
+        )
 
 
 class _Tracker:
@@ -144,20 +154,15 @@ class _Tracker:
     ) -> None:
         request = scene.request
         self._pointable = np.array([isinstance(t, Site | Link) for t in request.targets], bool)
-        if not self._pointable.any():
-            raise InputError(
-                "a track needs a station or a link to look from, and there is none",
-                "select the group's members with --target"
-                if request.unreported_targets
-                else "add a station, as in --station 40.43,-4.25,830",
-            )
+        self._is_alone = not self._pointable.any()
         self._observers, self._fields = Observers(scene), fields
         wants_path = not set(fields).isdisjoint(ROTATOR_COLUMNS)
         self._rotator = RotatorColumns(self._observers) if wants_path else None
         self._whole_span, self._max_rows, self._rows = whole_span, max_rows, 0
         self._start_ms, end_ms = to_ms(np.array([request.start_s, request.end_s])).tolist()
         self._step_ms = min(max(round(step_s * 1000), 1), end_ms - self._start_ms + 1)
-        self._satellite_rank, self._target_rank = request.ranks()
+        self._satellite_rank, target_rank = request.ranks()
+        self._target_rank = np.append(target_rank, len(target_rank))  # The last is `NO_TARGET`'s.
         self._passes = self._windows = PassQueue(self._step_ms)
         if whole_span:
             self._windows = PassQueue(self._step_ms)
@@ -191,12 +196,7 @@ class _Tracker:
 
     def _count_rows(self, rows: int) -> None:
         self._rows += rows
-        if self._max_rows is not None and self._rows > self._max_rows:
-            raise InputError(
-                f"the track would have at least {self._rows:,} rows, "
-                f"and the limit is {self._max_rows:,}",
-                "use a longer --step, a shorter span, or fewer satellites and stations",
-            )
+        check_row_count(self._rows, self._max_rows)
 
     def _columns(self, samples: Samples, end_ms: int) -> Columns:
         angles = ["azimuth_deg", "elevation_deg"] if self._rotator else ["azimuth_deg"]
@@ -220,7 +220,9 @@ class _Tracker:
         order = np.lexsort((pair + self._target_rank[samples.target], samples.time_ms))
         return {name: column[order] for name, column in columns.items()}
 
-    def _has_access(self, samples: Samples, end_ms: int) -> Bools:
+    def _has_access(self, samples: Samples, end_ms: int) -> Bools | Floats:
+        if self._is_alone:
+            return np.full(len(samples.owner), np.nan)
         if not self._whole_span:
             return np.ones(len(samples.owner), bool)
 
@@ -243,11 +245,15 @@ class _Tracker:
 
 
 def _pairs(scene: Scene) -> tuple[list[Ints], list[int]]:
-    """Return the satellites that each station or link looks at or from, and those targets."""
+    """Return the satellites that each station or link looks at or from, and those targets.
+
+    If there is no such target, each selected satellite is paired with `NO_TARGET`.
+    """
     selected = np.flatnonzero([satellite.selected for satellite in scene.request.satellites])
     watched = {}
     for index, target in enumerate(scene.request.targets):
         if isinstance(target, Site | Link):
             own = np.array(target.sources, np.int64) if isinstance(target, Link) else selected
             watched[index] = own if target.serves is None else own[np.isin(own, [*target.serves])]
+    watched = watched or {NO_TARGET: selected}
     return list(watched.values()), list(watched)

@@ -135,8 +135,3 @@ def test_the_whole_span_leaves_out_times_without_data():
 def test_too_many_rows_are_refused(scene, whole_span):
     with pytest.raises(InputError, match="limit is 1,000"):
         samples(scene, [chunk((0, 0, 0, 1000))], 1, whole_span, max_rows=1000)
-
-
-def test_areas_alone_cannot_be_tracked():
-    with pytest.raises(InputError, match="needs a station"):
-        samples(scene_of(START_S, START_S + 60, [tle_elements()], [AREA]), [], 1)
