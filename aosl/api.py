@@ -193,7 +193,8 @@ def track(
 
     Args:
         step: The time between samples: a timedelta, text such as "10s", or a number of seconds.
-        all: If true, the whole span is sampled, and not only the passes.
+        all: If true, the whole span is sampled, and not only the passes. Then no target is
+            needed: without a site or a link, a row has the subpoint, `beta_deg` and state.
         scheduled: If true, only the passes that `schedule` chooses are sampled.
 
     The other arguments, and the errors, are those of `predict`.

@@ -98,6 +98,7 @@ ORBITS = Section(
     _values(
         "--transmitters", "FILE", "Frequencies: SatNOGS DB's JSON, or gpredict's .trsp.", "files"
     ),
+    _value("--standard-magnitudes", "FILE", "Brightness: a table, or Quicksat's qs.mag.", "files"),
     _value("--iers-file", "FILE", "A newer finals2000A.all than the packaged one.", "files"),
     home="predict",
 )
@@ -155,6 +156,7 @@ _TARGET_KEYS = [
     _value("--swath swath_km", "KM", "Widen points and Earth areas by half of this all round."),
     _value("--min-duration min_duration_s", "LENGTH", "Drop shorter windows: seconds, or as 5m."),
     _value("--min-peak-elevation min_peak_elevation_deg", "DEG", "Drop passes that peak lower."),
+    _value("--max-magnitude", "MAG", "Drop passes that are fainter at their peak."),
 ]
 CONDITIONS = Section(
     "Conditions and filters, for every target that takes them",
@@ -172,7 +174,7 @@ CONDITIONS = Section(
 TRACK = Section(
     "Samples",
     _value("--step", "LENGTH", "Time between rows, down to 0.1s. Default: 1s.", default="1s"),
-    _switch("--all whole_span", "Cover the whole span, not only the passes."),
+    _switch("--all whole_span", "Cover the whole span. With no station, give the satellite alone."),
     _values("--downlink-hz", "[SAT=]HZ", "Add the Doppler shift of this carrier."),
     _values("--uplink-hz", "[SAT=]HZ", "Add the correction for this carrier."),
     _switch("--unwrap-azimuth", "Add an azimuth that does not jump at north."),
@@ -254,6 +256,7 @@ DEFAULT_CONFIG = Path("aosl.yaml")
 ROW_FORMATS = ("table", "csv", "json", "jsonl", "xlsx", "parquet")
 """The formats of every report."""
 
+TRACK_FORMATS = (*ROW_FORMATS, "oem")
 AREA_FORMATS = (*ROW_FORMATS, "html", "geojson")
 WINDOW_FORMATS = (*ROW_FORMATS, "ics", "html", "geojson")
 

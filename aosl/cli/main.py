@@ -98,11 +98,12 @@ def predict(**values: Any) -> int:
     flags.TRACK,
     flags.SCHEDULED,
     flags.SCHEDULE,
-    flags.report_flags("samples", flags.ROW_FORMATS),
+    flags.report_flags("samples", flags.TRACK_FORMATS),
     flags.WORK,
     examples="""\
 aosl track aosl.yaml --step 10s -o pointing.csv
-aosl track --orbits iss.tle --station JN58td --downlink-hz 145.8e6""",
+aosl track --orbits iss.tle --station JN58td --downlink-hz 145.8e6
+aosl track --orbits iss.tle --step 60s --duration 3d -o iss.oem""",
 )
 def track(**values: Any) -> int:
     """Tabulate pointing and Doppler through each pass."""

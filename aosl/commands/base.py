@@ -74,6 +74,8 @@ class ReportCommand(ABC):
     layout: Layout
     covers_areas = False
     """Whether the targets are only the Earth's areas, to be divided into cells."""
+    needs_targets = True
+    """Whether a request without targets is refused as it is read."""
 
     def read(
         self,
@@ -82,7 +84,13 @@ class ReportCommand(ABC):
         notices: list[Notice],
     ) -> tuple[Request, list[FileRead]]:
         """Return the request, and the files that were read for it."""
-        request, files = load_request(config, overrides, notices, for_coverage=self.covers_areas)
+        request, files = load_request(
+            config,
+            overrides,
+            notices,
+            needs_targets=self.needs_targets,
+            for_coverage=self.covers_areas,
+        )
         return request._replace(output=self.own_output(request.output)), files
 
     def own_output(self, output: Output) -> Output:

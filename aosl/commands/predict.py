@@ -9,7 +9,7 @@ from aosl.fields.field import AtInstant, Field, Measured, Searched, by_name
 from aosl.fields.windows import DEFAULT_WINDOW_FIELDS, TIMING_MARGIN, WINDOW_FIELDS
 from aosl.model.request import Output, Request
 from aosl.model.targets import Point, Pointing, Station
-from aosl.reports.report import FOR_PEOPLE, FORMATS, RECORDS, Format, Layout, Report
+from aosl.reports.report import FOR_PEOPLE, RECORDS, WINDOW_FORMATS, Format, Layout, Report
 from aosl.reports.write import WindowText
 
 
@@ -19,7 +19,7 @@ class PredictCommand(ReportCommand):
     layout = Layout(
         "predict",
         "windows",
-        FORMATS,
+        WINDOW_FORMATS,
         WINDOW_FIELDS,
         spare=(
             "target_kind",

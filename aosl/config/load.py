@@ -38,6 +38,7 @@ def load_request(
     notices: list[Notice],
     *,
     complete: bool = True,
+    needs_targets: bool = True,
     for_coverage: bool = False,
 ) -> tuple[Request, list[FileRead]]:
     """Return the request, and the list of the files that were read for it.
@@ -46,11 +47,12 @@ def load_request(
         config: A YAML file, the same keys as a mapping, or None if the overrides give everything.
         notices: Warnings are appended to this.
         complete: If false, the request may lack either satellites or targets, as in `aosl check`.
+        needs_targets: If false, even a complete request may have no targets.
         for_coverage: If true, the targets are only the Earth's circles and polygons, each with
             its `cell` set. If there are none, the one target is the whole Earth.
     """
     try:
-        return _load(config, overrides, notices, complete, for_coverage)
+        return _load(config, overrides, notices, complete, needs_targets, for_coverage)
     except UnknownKeyError as error:
         from aosl.config.misplaced_keys import with_rightful_place
 
@@ -62,6 +64,7 @@ def _load(
     overrides: Overrides,
     notices: list[Notice],
     complete: bool,
+    needs_targets: bool,
     for_coverage: bool,
 ) -> tuple[Request, list[FileRead]]:
     settings = read_settings(config, overrides, notices)
@@ -76,7 +79,7 @@ def _load(
         if section in settings.nodes
         for raw in read_raw_targets(section, settings.nodes[section], timezone, files)
     ]
-    _require_inputs(settings, raw_targets, complete, for_coverage)
+    _require_inputs(settings, raw_targets, complete, needs_targets and not for_coverage)
     catalogue = _read_catalogue(settings, overrides, timezone, bodies, files)
     selected, excluded = select_satellites(
         settings.satellites, settings.exclude or (), catalogue, notices
@@ -169,7 +172,7 @@ def _skips_missing(sources: Node | None, settings: TopEntry, overrides: Override
 
 
 def _require_inputs(
-    settings: TopEntry, raw_targets: list[RawTarget], complete: bool, for_coverage: bool
+    settings: TopEntry, raw_targets: list[RawTarget], complete: bool, needs_targets: bool
 ) -> None:
     """Refuse a run that lacks the orbits or the targets that it needs."""
     has_orbits = bool(settings.orbits and settings.orbits.items())
@@ -179,7 +182,7 @@ def _require_inputs(
             "give --orbits FILE or --orbits celestrak:GROUP, or a config that has `orbits`; "
             "`aosl init` writes one",
         )
-    if not raw_targets and complete and not for_coverage:
+    if not raw_targets and complete and needs_targets:
         raise InputError(
             "there are no targets",
             "give --station LAT,LON or --stations FILE, or a config that has "

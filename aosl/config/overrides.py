@@ -51,6 +51,7 @@ class Overrides(NamedTuple):
     duration: str | None = None
     tz: str | None = None
     iers_file: str | None = None
+    standard_magnitudes: str | None = None
     offline: bool = False
     visible: bool = False
     whole_passes: bool = False
@@ -74,6 +75,7 @@ def top_level_flags(overrides: Overrides) -> Nodes:
         "duration": ("--duration", overrides.duration),
         "timezone": ("--tz", overrides.tz),
         "iers_file": ("--iers-file", overrides.iers_file),
+        "standard_magnitudes": ("--standard-magnitudes", overrides.standard_magnitudes),
         "whole_passes": ("--whole-passes", "true" if overrides.whole_passes else None),
         "skip_missing": ("--skip-missing", "true" if overrides.skip_missing else None),
     }

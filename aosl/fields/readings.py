@@ -14,7 +14,7 @@ from aosl.astro.planets import has_ephemeris
 from aosl.astro.timescales import DAY_S
 from aosl.fields.observers import Observers, Sighting
 from aosl.model.radio import Transmitter
-from aosl.model.targets import Area, Link, Pointing, Site, Station, Target
+from aosl.model.targets import Area, Link, Pointing, Relay, Site, Station, Target
 from aosl.observer.look import horizon_deg, wrap_azimuth_deg
 from aosl.observer.occultation import (
     LIGHT_KM_S,
@@ -353,10 +353,12 @@ class Readings:
         sight, sign = self.sight, self._sighting.light_time_sign
         return Viewpoint(self._almanac, sight.body, sign, sight.observer_km[:, rows])
 
-    def _carrier_hz(self, carriers: Callable[[Station | Link], Mapping[int, float]]) -> Floats:
+    def _carrier_hz(
+        self, carriers: Callable[[Station | Link | Relay], Mapping[int, float]]
+    ) -> Floats:
         carrier_hz = self._nulls()
         for target, rows in self._by_target():
-            if isinstance(target, Station | Link) and (by_satellite := carriers(target)):
+            if isinstance(target, Station | Link | Relay) and (by_satellite := carriers(target)):
                 satellites, which = np.unique(self._satellite[rows], return_inverse=True)
                 carrier_hz[rows] = nan_column(map(by_satellite.get, satellites.tolist()))[which]
         return carrier_hz

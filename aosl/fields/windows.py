@@ -28,6 +28,7 @@ TARGET = label("target", "Target", OfTarget(lambda one: one.name), is_name=True)
 TARGET_KIND = label("target_kind", "Kind", OfTarget(lambda one: one.kind))
 SUNLIT = flag("sunlit", "Sunlit", AtInstant(lambda r: r.sunlit))
 MAGNITUDE = number("magnitude", "Mag", AtInstant(lambda r: r.magnitude), decimals=2, shown=1)
+BETA = angle("beta_deg", "Beta", AtInstant(lambda r: r.beta_deg), decimals=4, shown=1)
 
 
 def _margin_matters(rows: Columns) -> Bools:
@@ -145,6 +146,7 @@ WINDOW_FIELDS = DEFAULT_WINDOW_FIELDS | by_name(
     label("aos_cause", "AOS\ncause", Searched("int8", "first")),
     label("los_cause", "LOS\ncause", Searched("int8", "last")),
     MAGNITUDE,
+    BETA,
     angle("off_nadir_deg", "Off\nnadir", AtInstant(lambda r: r.off_nadir_deg), decimals=4, shown=1),
     label("look", "Look", AtInstant(lambda r: r.look), either=("left", "right")),
     label("station", "Station", AtInstant(lambda r: r.station)),

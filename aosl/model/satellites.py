@@ -212,6 +212,13 @@ class Satellite(NamedTuple):
             return f"{self.name} #{self.norad_id}"
         return self.norad_id or self.name
 
+    @property
+    def issued_s(self) -> float:
+        """The date of the newest orbit data: an epoch, or the start of an ephemeris."""
+        epochs_s = [r.epoch_s for r in self.records if isinstance(r, Elements)]
+        starts_s = [r.usable_start_s for r in self.records if isinstance(r, StateTable)]
+        return max([*epochs_s, *sorted(starts_s)[:1]], default=0.0)
+
     def sampled(self, start_s: float, end_s: float) -> "Satellite":
         """Return the satellite with each of its tables replaced by what that gives for a span."""
         if isinstance(self.records, ElementHistory) or {*map(type, self.records)} == {ElementSet}:

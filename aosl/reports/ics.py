@@ -25,7 +25,6 @@ from aosl.chunks import blocks
 from aosl.fields.field import Field
 from aosl.fields.windows import WINDOW_FIELDS
 from aosl.model.request import Request
-from aosl.model.satellites import Elements, Satellite, StateTable
 from aosl.reports.captions import CLIPPED
 from aosl.reports.cells import cell_reader, mark_clipped
 from aosl.reports.clock import Clock
@@ -93,7 +92,7 @@ class _Events:
         self._details = {field: self._reader(field) for field in report.fields}
         titled = ("satellite", "target", "max_elevation_deg")
         self._title = [cell_reader(WINDOW_FIELDS[name], request) for name in titled]
-        self._issued_s = np.array([_issued_s(satellite) for satellite in request.satellites])
+        self._issued_s = np.array([satellite.issued_s for satellite in request.satellites])
         self._earlier = _read_revisions(request.output.file)
         self.revises = bool(self._earlier)
 
@@ -164,14 +163,6 @@ class _Events:
             named = zip(self._details, cells, strict=True)
             lines = [f"{field.label}: {cell}{field.sign}" for field, cell in named if cell]
             yield "\n".join([*lines, *[CLIPPED] * is_clipped])
-
-
-def _issued_s(satellite: Satellite) -> float:
-    """Return the date of the newest orbit data: an epoch, or the start of an ephemeris."""
-    records = satellite.records
-    epochs_s = [r.epoch_s for r in records if isinstance(r, Elements)]
-    starts_s = [r.usable_start_s for r in records if isinstance(r, StateTable)]
-    return max([*epochs_s, *sorted(starts_s)[:1]], default=0.0)
 
 
 def _key(uid: str) -> str:
