@@ -10,10 +10,10 @@ from aosl.config.syntax import parsers
 from aosl.config.syntax.keys import Key, Parser, TypedEntry, or_default, refuse_together
 from aosl.config.syntax.node import Node
 from aosl.config.syntax.parsers import ANY_ANGLE, deferred, number, one_of, positive, takes
-from aosl.errors import InputError
-from aosl.model.satellites import KeplerianElements, Satellite
+from aosl.errors import InputError, Notice
+from aosl.model.satellites import DesignFrame, KeplerianElements, Satellite
 from aosl.orbits.design import Walker, raan_deg_at_local_time, sun_synchronous_inclination_deg
-from aosl.orbits.kepler import true_anomaly_rad
+from aosl.orbits.kepler import pole_rad, true_anomaly_rad
 from aosl.readers.text.times import parse_time
 from aosl.wording import quote
 
@@ -24,27 +24,35 @@ _ALTERNATIVES = (
     ("true_anomaly_deg", "mean_anomaly_deg"),
 )
 _MODEL: Parser[Literal["two_body", "j2"]] = one_of("two_body", "j2")
+_FRAME: Parser[DesignFrame] = one_of("equator", "ICRF", GCRF="ICRF")
 _LARGEST_PATTERN = 100_000
+_STAR_OR_DELTA = "[Ss][Tt][Aa][Rr]|[Dd][Ee][Ll][Tt][Aa]"  # A schema's pattern has no flag for case.
 
 
-@takes({"type": "string", "pattern": "^ *[0-9]+ */ *[0-9]+ */ *[0-9]+ *$"})
+@takes({"type": "string", "pattern": f"^ *[0-9]+ */ *[0-9]+ */ *[0-9]+ *({_STAR_OR_DELTA})? *$"})
 def _walker_pattern(node: Node, _: str) -> Walker:
-    """Read T/P/F: the number of satellites, the number of planes, and the phasing."""
-    parts = re.fullmatch(r"(\d{1,9}) */ *(\d{1,9}) */ *(\d{1,9})", node.text())
+    """Read T/P/F: the number of satellites, the number of planes, and the phasing.
+
+    The word star or delta may follow.
+    """
+    form = r"(\d{1,9}) */ *(\d{1,9}) */ *(\d{1,9})" + f"( *(?:{_STAR_OR_DELTA}))?"
+    parts = re.fullmatch(form, node.text())
     if not parts:
-        raise node.wrong_form("satellites/planes/phasing", "write it as in 24/3/1")
-    total, planes, phasing = map(int, parts.groups())
+        raise node.wrong_form("satellites/planes/phasing", "write it as in 24/3/1 or 66/6/2 star")
+    total, planes, phasing = map(int, parts.groups()[:3])
+    kind = (parts[4] or "").lower()
     if not (1 <= total <= _LARGEST_PATTERN and planes):
         fix = f"give 1 to {_LARGEST_PATTERN:,} satellites, in at least one plane"
         raise node.error(f"walker {parts[0]} is empty or too large", fix)
     if total % planes:
         cause = f"walker {parts[0]}: {total} satellites do not divide among {planes} planes"
         multiple = total + -total % planes
-        raise node.error(cause, f"give a multiple of {planes}, as in {multiple}/{planes}/{phasing}")
+        example = f"{multiple}/{planes}/{phasing}{kind}"
+        raise node.error(cause, f"give a multiple of {planes}, as in {example}")
     if phasing >= planes:
         cause = f"walker {parts[0]}: the phasing is not below the number of planes"
         raise node.error(cause, f"give a phasing from 0 to {planes - 1}")
-    return Walker(total, planes, phasing)
+    return Walker(total, planes, phasing, star=kind.endswith("star"))
 
 
 @takes(parsers.NUMBER)
@@ -72,6 +80,11 @@ class DesignEntry(TypedEntry):
         "The body that a design orbit is about, or that a table's states are measured from.",
         spellings="centre central_body",
     )
+    frame = Key(
+        deferred,
+        "What a design orbit's angles count from: equator (the central body's) or ICRF. "
+        "Or the frame of a table of states that does not name its own.",
+    )
     epoch = Key(deferred, "The time at which the Keplerian elements hold.", usual=True)
     a_km = Key(
         number(-1e10, 1e10),
@@ -97,22 +110,38 @@ class DesignEntry(TypedEntry):
     )
     true_anomaly_deg = Key(ANY_ANGLE, "The true anomaly at the epoch; 0 by default.")
     mean_anomaly_deg = Key(ANY_ANGLE, "Instead of true_anomaly_deg: the mean anomaly at the epoch.")
-    walker = Key(_walker_pattern, "A Walker delta pattern, as satellites/planes/phasing: 24/3/1.")
+    walker = Key(
+        _walker_pattern,
+        "A Walker pattern, as satellites/planes/phasing: 24/3/1 for a delta, or 66/6/2 star.",
+    )
     model = Key(_MODEL, "How the orbit is propagated: with secular J2 (the default), or without.")
 
 
 def design_satellites(
-    entry: DesignEntry, fallback_name: str, timezone: str, bodies: Bodies
+    entry: DesignEntry, fallback_name: str, timezone: str, bodies: Bodies, notices: list[Notice]
 ) -> list[Satellite]:
     """Return the satellite that an entry describes, or all those of its Walker pattern."""
     name = entry.name or fallback_name
     elements = _elements(entry, name, timezone, bodies)
+    if entry.frame is None and elements.center != "earth":
+        doubt = _frame_doubt(name, elements, bodies[elements.center])
+        notices.append(Notice("assumed_frame", doubt, None if entry.walker else name))
     if entry.walker is None:
         return [Satellite(name, None, None, (elements,))]
     if elements.e > 1:
         raise entry.nodes["walker"].error("a hyperbola makes no pattern", "give e below 1")
     members = entry.walker.members(elements)
     return [Satellite(f"{name} {slot}", None, None, (own,)) for slot, own in members]
+
+
+def _frame_doubt(name: str, elements: KeplerianElements, center: Body) -> str:
+    """Return the warning for an orbit whose author may have meant the body's own equator."""
+    tilt_deg = 90 - math.degrees(pole_rad(elements, center)[1])
+    return (
+        f"{elements.place}: orbit {quote(name)} has no frame, so its angles count from the ICRF's "
+        f"equator, which is tilted {tilt_deg:.1f} degrees to that of {elements.center}; "
+        "add `frame: equator` for the body's own, or `frame: ICRF` to keep this"
+    )
 
 
 def _elements(entry: DesignEntry, name: str, timezone: str, bodies: Bodies) -> KeplerianElements:
@@ -140,6 +169,7 @@ def _elements(entry: DesignEntry, name: str, timezone: str, bodies: Bodies) -> K
         model=entry.model or "j2",
         center=center,
         place=entry.place,
+        frame=_FRAME(entry.frame, "frame") if entry.frame else "ICRF",
     )
     if fault := _fault(elements, body, by_altitude=by_altitude):
         cause, fix = fault
@@ -170,7 +200,7 @@ def _at_local_time(
             f"no orbit with e {elements.e:g} is Sun-synchronous at {altitude_km:g} km of altitude",
             "lower it (a circular one must be under 5,970 km), or give i_deg",
         )
-    raan_deg = raan_deg_at_local_time(ltan_h, i_deg, elements.epoch_s)
+    raan_deg = raan_deg_at_local_time(ltan_h, elements._replace(i_deg=i_deg), body)
     if raan_deg is None:
         cause = f"at i_deg {i_deg:g} the orbit is equatorial, and has no node for ltan to place"
         raise node.error(cause, "remove ltan, or remove i_deg for a Sun-synchronous orbit")

@@ -17,6 +17,9 @@ TableFrame: TypeAlias = Literal[
 ]
 """The axes on which an ephemeris may give its states."""
 
+DesignFrame: TypeAlias = Literal["ICRF", "equator"]
+"""The axes on which a design orbit may give its elements."""
+
 _SETS_PER_BLOCK = 4096  # How many rows of a history become ElementSets at a time.
 
 
@@ -140,7 +143,7 @@ class SingleState(NamedTuple):
 
 
 class KeplerianElements(NamedTuple):
-    """A design orbit: classical elements at an epoch, on the axes of the ICRF.
+    """A design orbit: classical elements at an epoch.
 
     Attributes:
         a_km: The semi-major axis, which is negative for a hyperbola.
@@ -149,6 +152,8 @@ class KeplerianElements(NamedTuple):
         argp_deg: The argument of periapsis.
         model: Whether the orbit stays fixed, or drifts as the body's oblateness makes it.
         center: The lower-case name of the body that is orbited.
+        frame: What the angles count from. "ICRF" is that frame's equator and x axis. "equator" is
+            the body's own equator at the epoch, and its ascending node on the ICRF's equator.
     """
 
     epoch_s: float
@@ -161,6 +166,7 @@ class KeplerianElements(NamedTuple):
     model: Literal["two_body", "j2"]
     center: str
     place: Place
+    frame: DesignFrame = "ICRF"
 
 
 class NaturalBody(NamedTuple):

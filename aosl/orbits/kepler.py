@@ -10,6 +10,7 @@ from aosl.astro.almanac import Almanac
 from aosl.astro.bodies import Body
 from aosl.astro.frames import rotate_axes, rotation_matrix, transform
 from aosl.astro.planets import tdb_since_j2000
+from aosl.astro.precession import teme_to_gcrf
 from aosl.model.satellites import KeplerianElements
 from aosl.orbits.segment import AnalyticSegment, quarter_period_s
 
@@ -33,10 +34,24 @@ def secular_rates(
     return SecularRates(motion_rad_s, -drift_rad_s * cos_i, drift_rad_s * (2.5 * cos_i**2 - 0.5))
 
 
+def pole_rad(elements: KeplerianElements, body: Body) -> tuple[float, float]:
+    """Return the right ascension and declination of the central body's north pole at the epoch.
+
+    The body's equator ascends through the ICRF's 90 degrees east of that right ascension. For the
+    Earth, the ICRF's z axis serves as the pole, unless the elements count from the true equator.
+    """
+    epoch_s = np.array([elements.epoch_s])
+    if elements.center == "earth" and elements.frame == "equator":
+        x, y, z = teme_to_gcrf(np.array([[0.0], [0.0], [1.0]]), epoch_s)[:, 0]
+        return math.atan2(y, x), math.atan2(z, math.hypot(x, y))
+    ra_rad, dec_rad, _ = body.rotation.angles_rad(*tdb_since_j2000(epoch_s))
+    return ra_rad[0], dec_rad[0]
+
+
 class KeplerSegment(AnalyticSegment):
     """An ellipse, or with negative `a_km` a hyperbola, on which J2 has no secular effect.
 
-    The node turns about the body's pole at the epoch; for the Earth, about the ICRF's z axis.
+    The node turns about the pole that `pole_rad` gives.
     """
 
     def __init__(
@@ -50,13 +65,14 @@ class KeplerSegment(AnalyticSegment):
         self._arc_s = quarter_period_s(max(self.periapsis_km, body.radii_km[2] / 10), gm_km3_s2)
         self._mean_anomaly_rad = mean_anomaly_rad(math.radians(elements.true_anomaly_deg), self._e)
 
-        ra_rad, dec_rad, _ = body.rotation.angles_rad(*tdb_since_j2000(np.array([self.epoch_s])))
-        to_equator = rotation_matrix((2, np.pi / 2 + ra_rad[0]), (0, np.pi / 2 - dec_rad[0]))
+        ra_rad, dec_rad = pole_rad(elements, body)
+        to_equator = rotation_matrix((2, np.pi / 2 + ra_rad), (0, np.pi / 2 - dec_rad))
         node_rad, tilt_rad, argp_rad = np.radians(
             [elements.raan_deg, elements.i_deg, elements.argp_deg]
         )
         to_plane = rotation_matrix((2, node_rad), (0, tilt_rad), (2, argp_rad))
-        self._plane_to_equator, self._equator_to_gcrf = to_equator @ to_plane.T, to_equator.T
+        self._plane_to_equator = to_equator @ to_plane.T if elements.frame == "ICRF" else to_plane.T
+        self._equator_to_gcrf = to_equator.T
 
         if elements.model == "two_body":
             body = body._replace(j2=0.0)
