@@ -1,4 +1,4 @@
-"""How much of each area is seen, how soon and how often.
+"""How much of each area is seen, how soon, how often and by how many satellites at once.
 
 Each area is divided into cells of equal size. The centre of each cell becomes a point in an
 ordinary request, which the caller searches. Its windows are then added up here, cell by cell.
@@ -15,7 +15,7 @@ from aosl.geometry.cells import EqualAreaMap, cells_in
 from aosl.geometry.footprint import footprint
 from aosl.model.request import Request
 from aosl.model.targets import Area, Point
-from aosl.statistics.tally import Tally
+from aosl.statistics.tally import FleetTally
 from aosl.wording import counted, quote
 
 USUAL_CELLS = 10_000  # With no spacing given, one is chosen that gives about so many.
@@ -34,16 +34,22 @@ class Coverage:
         cells: The centres of all the cells.
         area_of_cell: The position of each cell's area among the request's targets.
         spacing_km: The distance between neighbouring cells.
+        at_least: How many satellites must be in view at once for a cell to count as seen.
     """
 
     def __init__(
-        self, request: Request, spacing_km: float | None, place: Place, notices: list[Notice]
+        self,
+        request: Request,
+        spacing_km: float | None,
+        place: Place,
+        notices: list[Notice],
+        at_least: int = 1,
     ) -> None:
         """Lay out the cells, at a spacing that suits the areas if none is given.
 
         `place` is the flag or the argument that sets the spacing, for the error if it is too fine.
         """
-        self.request = request
+        self.request, self.at_least = request, at_least
         self._areas = [target for target in request.targets if isinstance(target, Area)]
         chart = EqualAreaMap(request.ellipsoid)
         self.footprints = [footprint(area, request.ellipsoid, notices) for area in self._areas]
@@ -63,7 +69,7 @@ class Coverage:
         self.cells, self.counts = join_rows(cells), np.array([len(c.lat_deg) for c in cells])
         self._refuse_too_many(self.counts.sum(), place)
         self.area_of_cell = np.arange(len(cells)).repeat(self.counts)
-        self._tally = Tally(self.counts.sum(), request)
+        self._tally = FleetTally(self.counts.sum(), request, at_least)
 
     def __str__(self) -> str:
         return f"{counted(len(self.area_of_cell), 'cell')} at a spacing of {self.spacing_km:g} km"
@@ -78,17 +84,23 @@ class Coverage:
         return self.request._replace(targets=points)
 
     def add(self, chunks: Iterable[Columns]) -> None:
-        """Count the windows of `request_of_points`, which must come in order of AOS."""
+        """Count all the windows of `request_of_points`, which must come in order of AOS."""
         for windows in chunks:
             self._tally.add(windows["target"], windows)
+        self._tally.finish()
 
     def cell_rows(self) -> Columns:
-        """Return a row for each cell: its area and place, and how often and how soon it is seen."""
+        """Return a row for each cell: its area and place, and when and by how many it is seen."""
+        every = np.arange(len(self.area_of_cell))
+        contact = self._tally.contact(every)
         return {
             "target": self.area_of_cell,
             "area_km2": (self.area_km2 / self.counts)[self.area_of_cell],
             **self.cells._asdict(),
-            **self._tally.visits(np.arange(len(self.area_of_cell))),
+            **self._tally.visits(every),
+            **self._tally.in_view(every),
+            "time_in_view_percent": contact["coverage_percent"],
+            "max_gap_s": contact["max_gap_s"],
         }
 
     def area_rows(self) -> Columns:
@@ -111,6 +123,10 @@ class Coverage:
             "all_covered_time": np.array([aos_s[-1] for aos_s in first_aos_s]),
             "mean_revisit_s": mean(cells["mean_revisit_s"]),
             "max_revisit_s": np.fmax.reduceat(cells["max_revisit_s"], first_cell),
+            "time_in_view_percent": mean(cells["time_in_view_percent"]),
+            "max_gap_s": np.maximum.reduceat(cells["max_gap_s"], first_cell),
+            "min_in_view": np.minimum.reduceat(cells["min_in_view"], first_cell),
+            "mean_in_view": mean(cells["mean_in_view"]),
         }
 
     def first_sights_s(self) -> list[Floats]:

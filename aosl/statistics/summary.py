@@ -7,28 +7,30 @@ import numpy as np
 from aosl.arrays import Columns, Ints
 from aosl.model.request import Request
 from aosl.model.targets import Link
-from aosl.statistics.tally import Tally
+from aosl.statistics.tally import FleetTally, Tally
 
 ALL_SATELLITES = -1
 """The `satellite` of the row that counts a target's contact with any satellite."""
 
 
 def summarize(
-    request: Request, chunks: Iterable[Columns], earlier: Iterable[Columns] = ()
+    request: Request, chunks: Iterable[Columns], earlier: Iterable[Columns] = (), at_least: int = 1
 ) -> Iterator[Columns]:
     """Yield a chunk of rows for each target, from windows that come in order of AOS.
 
     It has a row for each satellite that the target serves, by name, and then one for them all.
+    That last row counts as contact only the time with `at_least` so many satellites in contact.
     The `earlier` windows belong to the run before, but shorten the gaps if they reach the span.
     """
     satellites = request.satellites
     pairs = Tally(len(request.targets) * len(satellites), request)
-    targets = Tally(len(request.targets), request)
+    targets = FleetTally(len(request.targets), request, at_least)
     for count, windows in (Tally.carry_over, earlier), (Tally.add, chunks):
         for chunk in windows:
             target = chunk["target"].astype(np.int64)
             count(pairs, target * len(satellites) + chunk["satellite"], chunk)
             count(targets, target, chunk)
+    targets.finish()
 
     by_name = np.argsort(request.ranks()[0])
     selected = by_name[[satellites[index].selected for index in by_name]]
@@ -50,4 +52,4 @@ def summarize(
 
 
 def _figures(tally: Tally, group: Ints) -> Columns:
-    return tally.visits(group) | tally.contact(group)
+    return tally.visits(group) | tally.contact(group) | tally.in_view(group)

@@ -7,9 +7,10 @@ Times are added as whole milliseconds, so that no rounding depends on how the wi
 
 import numpy as np
 
-from aosl.arrays import Columns, Floats, Ints
-from aosl.chunks import elapsed_ms
+from aosl.arrays import Columns, Floats, Ints, take_rows
+from aosl.chunks import elapsed_ms, take
 from aosl.model.request import WHOLE_PASS_REACH_S, Request
+from aosl.statistics.in_view import InView, Stretches
 
 
 class Tally:
@@ -40,8 +41,8 @@ class Tally:
         los_ms = elapsed_ms(windows["los"], self._start_s)
         # One that lasts the whole span will be among this run's own windows.
         ends_within = los_ms < min(self._span_ms, WHOLE_PASS_REACH_S * 1000)
-        for latest_ms in self._carried_ms, self._last_los_ms:
-            np.maximum.at(latest_ms, group[ends_within], los_ms[ends_within])
+        group, satellite = group[ends_within], windows["satellite"][ends_within]
+        self._count_carried(group, satellite, los_ms[ends_within].clip(0))
 
     def add(self, group: Ints, windows: Columns) -> None:
         """Count some windows, each in its `group`.
@@ -51,12 +52,24 @@ class Tally:
         if "data_gb" in windows:
             data_bytes = np.rint(np.nan_to_num(windows["data_gb"]) * 1e9).astype(np.int64)
             np.add.at(self._data_bytes, group, data_bytes)
-        order = np.argsort(group, kind="stable")
-        group = group[order].astype(np.int64)
-        aos_ms, los_ms = (elapsed_ms(windows[e][order], self._start_s) for e in ("aos", "los"))
+        aos_ms, los_ms = (elapsed_ms(windows[edge], self._start_s) for edge in ("aos", "los"))
         # A window that was open all along is in the next run too, which counts the rest of it.
-        was_open = (aos_ms <= 0) & windows["aos_clipped"][order]
+        was_open = (aos_ms <= 0) & windows["aos_clipped"]
         aos_ms[was_open], los_ms[was_open] = 0, np.minimum(los_ms[was_open], self._span_ms)
+        self._count_windows(group.astype(np.int64), windows["satellite"], aos_ms, los_ms)
+
+    def _count_carried(self, group: Ints, satellite: Ints, los_ms: Ints) -> None:
+        for latest_ms in self._carried_ms, self._last_los_ms:
+            np.maximum.at(latest_ms, group, los_ms)
+
+    def _count_windows(self, group: Ints, satellite: Ints, aos_ms: Ints, los_ms: Ints) -> None:
+        np.add.at(self._passes, group, 1)
+        order = np.argsort(group, kind="stable")
+        self._count_contact(take_rows(Stretches(group, aos_ms, los_ms), order))
+
+    def _count_contact(self, contact: Stretches) -> None:
+        """Count stretches of contact, which are in order of group and then of time."""
+        group, aos_ms, los_ms = contact
         np.add.at(self._duration_ms, group, los_ms - aos_ms)
         np.maximum.at(self._overrun_ms, group, los_ms - self._span_ms)
         aos_ms, los_ms = np.maximum(aos_ms, 0), np.minimum(los_ms, self._span_ms)
@@ -67,7 +80,6 @@ class Tally:
         latest_ms = np.maximum.accumulate(np.append(0, los_ms + offset_ms))[:-1] - offset_ms
         since_ms = np.max([latest_ms, self._last_los_ms[group], self._first_aos_ms[group]], axis=0)
         revisit_ms = np.maximum(aos_ms - since_ms, 0)
-        np.add.at(self._passes, group, 1)
         np.maximum.at(self._last_los_ms, group, los_ms)
         np.add.at(self._revisits, group, np.sign(revisit_ms))
         np.add.at(self._total_revisit_ms, group, revisit_ms)
@@ -103,6 +115,56 @@ class Tally:
             "mean_gap_s": _mean_s(total_gap_ms, np.maximum(gaps, 1)),
             "total_data_gb": self._data_bytes[group] / 1e9,
         }
+
+    def in_view(self, group: Ints) -> Columns:
+        """Return the fewest and the mean number in view, for groups that have one satellite."""
+        share = self.contact(group)["coverage_percent"] / 100
+        return {"min_in_view": share.astype(np.int64), "mean_in_view": share}
+
+
+class FleetTally(Tally):
+    """A tally of groups that have the windows of many satellites. Call `finish` before reading it.
+
+    It also counts the satellites in view. If `at_least` is above 1, contact is only the time
+    within the span that has so many in view, and each unbroken stretch of that is one pass.
+    """
+
+    def __init__(self, groups: int, request: Request, at_least: int = 1) -> None:
+        super().__init__(groups, request)
+        self._any_will_do = at_least == 1
+        self._in_view = InView(groups, len(request.satellites), self._span_ms, at_least)
+
+    def add(self, group: Ints, windows: Columns) -> None:
+        first = 0
+        while first < len(group):
+            block = slice(first, first + self._in_view.block_size)
+            super().add(group[block], take(windows, block))
+            first = block.stop
+
+    def finish(self) -> None:
+        """Count the rest of the span, after the last window has been added."""
+        enough = self._in_view.finish()
+        if not self._any_will_do:
+            self._count_contact(enough)
+            self._passes = self._revisits + np.sign(self._duration_ms)
+
+    def in_view(self, group: Ints) -> Columns:
+        """Return for some groups the fewest satellites in view at once, and the mean number."""
+        return self._in_view.figures(group)
+
+    def _count_carried(self, group: Ints, satellite: Ints, los_ms: Ints) -> None:
+        # As they all start with the span, they complete no stretch yet.
+        self._in_view.add(group, satellite, np.zeros_like(los_ms), los_ms)
+        if self._any_will_do:
+            super()._count_carried(group, satellite, los_ms)
+
+    def _count_windows(self, group: Ints, satellite: Ints, aos_ms: Ints, los_ms: Ints) -> None:
+        within_span = (edge_ms.clip(0, self._span_ms) for edge_ms in (aos_ms, los_ms))
+        enough = self._in_view.add(group, satellite, *within_span)
+        if self._any_will_do:
+            super()._count_windows(group, satellite, aos_ms, los_ms)
+        else:
+            self._count_contact(enough)
 
 
 def _mean_s(total_ms: Ints, count: Ints) -> Floats:

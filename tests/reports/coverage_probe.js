@@ -16,7 +16,10 @@
   };
 
   choose("area", "");
+  const opening = byId("measure").selectedOptions[0].textContent;
+  choose("measure", 0);
   const seen = {
+    opening,
     names: texts("td.target"),
     loaded: performance.getEntriesByType("resource").length + all("[src], [href], img").length,
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
@@ -25,8 +28,11 @@
     passes: CENTRES.map(([lon, lat]) => legendAt(lon, lat)),
     atTheEnd: hover("curve", 300, 100),
   };
-  choose("measure", 3);
-  seen.firstSight = CENTRES.map(([lon, lat]) => legendAt(lon, lat));
+  const legendsOf = (measure) => {
+    choose("measure", measure);
+    return CENTRES.map(([lon, lat]) => legendAt(lon, lat));
+  };
+  [seen.firstSight, seen.share, seen.gap, seen.fewest] = [3, 4, 5, 6].map(legendsOf);
 
   seen;
 }

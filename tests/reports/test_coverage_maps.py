@@ -71,3 +71,27 @@ def test_the_page_shows_each_cell_where_it_is(browser):
     assert seen["atTheEnd"][1:] == [f"{area['covered_percent']:.1f}%" for area in areas]
     earliest = np.argmin([cell["first_aos"] or "never" for cell in cells])
     assert seen["firstSight"][earliest].startswith("Under")
+
+
+def test_the_page_tells_cells_with_an_outage_from_those_with_none(browser):
+    orbit = {"epoch": "2026-03-01", "a_km": 29600, "i_deg": 56, "walker": "24/3/1"}
+    flags = ("coverage", "--spacing", "2000", "--min-elevation", "27", "--at-least", "4")
+    fields = ("--columns", "+time_in_view_percent,max_gap_s,min_in_view,mean_in_view")
+    keys = {"orbits": [orbit], "satellites": ["orbit*"]}
+    features = json.loads(aosl(*flags, *fields, "-f", "geojson", **keys))["features"]
+    cells = [feature["properties"] for feature in features]
+    centres = [[cell["lon_deg"], cell["lat_deg"]] for cell in cells]
+    page = aosl(*flags, "-f", "html", **keys)
+    page = page.replace("</head>", f"<script>const CENTRES = {centres};</script></head>")
+
+    seen = drive(page, browser, "coverage_probe.js")
+
+    unbroken = [cell["max_gap_s"] == 0 for cell in cells]
+    assert set(unbroken) == {True, False}
+    assert seen["opening"] == "Longest gap"
+    assert [band == "No gap" for band in seen["gap"]] == unbroken
+    assert [band == "Always" for band in seen["share"]] == unbroken
+    assert [values[5] == "100%" for values in seen["hovered"]] == unbroken
+    assert seen["fewest"] == [str(cell["min_in_view"]) for cell in cells]
+    means = [float(values[8]) for values in seen["hovered"]]
+    assert means == pytest.approx([cell["mean_in_view"] for cell in cells], abs=0.01)

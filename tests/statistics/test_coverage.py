@@ -16,6 +16,7 @@ from tests.cli.running import FLEET, ROOT, START
 AREAS = ROOT / "sample_data" / "survey_areas.geojson"
 FLAGS = ("--orbits", FLEET, "--sat", "DEMO-CAM-*", "--start", START, "--swath", 290)
 KEYS = {"orbits": FLEET, "satellites": "DEMO-CAM-*", "start": START, "swath_km": 290}
+OUTAGES = "+time_in_view_percent,max_gap_s,min_in_view,mean_in_view"
 SENTINEL_2A = [
     "1 40697U 15028A   26233.80908179  .00000093  00000+0  52092-4 0  9993",
     "2 40697  98.5642 307.7156 0001296  84.0265 276.1066 14.30817406583114",
@@ -61,6 +62,75 @@ def test_cells_match_dense_sampling():
         assert (first_s, cell.mean_revisit_s, cell.max_revisit_s) == pytest.approx(
             ([*edges_s, np.nan][0], np.mean(revisits_s), np.max(revisits_s)), abs=1.1, nan_ok=True
         )
+
+
+@pytest.mark.parametrize("at_least", [1, 4])
+def test_outages_and_numbers_in_view_match_dense_sampling(at_least):
+    """The orbits are circles, which the test follows by itself."""
+    radius_km, time_s = 20_000, np.arange(0.0, 4 * 3600, 2)
+    orbit = {"epoch": START, "a_km": radius_km, "i_deg": 56, "model": "two_body"}
+    keys = {"orbits": [orbit | {"walker": "18/3/1"}], "start": START, "duration": "4h"}
+    keys |= {"min_elevation_deg": 15, "spacing": 3000, "at_least": at_least, "columns": OUTAGES}
+    cells, (earth,) = aosl.coverage(**keys, cells=True), aosl.coverage(**keys)
+
+    plane, slot = np.indices((3, 6)).reshape(2, -1, 1)
+    along = 2 * np.pi * (slot / 6 + plane / 18) + np.sqrt(398600.4418 / radius_km**3) * time_s
+    tilt = np.radians(56)
+    flat = np.exp(2j * np.pi * plane / 3) * (np.cos(along) + 1j * np.sin(along) * np.cos(tilt))
+    gcrf_km = radius_km * np.array([flat.real, flat.imag, np.sin(along) * np.sin(tilt)])
+    at_start = itrs.rotation_at(load.timescale().utc(2026, 3, 1))
+    x_km, y_km, z_km = np.tensordot(at_start, gcrf_km, 1)
+    turned_km = (x_km + 1j * y_km) * np.exp(-7.292115e-5j * time_s)
+    fixed_km = np.array([turned_km.real, turned_km.imag, z_km])
+    for cell in cells:
+        lat, lon = np.radians([cell.lat_deg, cell.lon_deg])
+        up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        site_km = wgs84.latlon(cell.lat_deg, cell.lon_deg).itrs_xyz.km
+        sine = cosine(up[:, None, None], fixed_km - site_km[:, None, None])
+        in_view = (sine > np.sin(np.radians(15))).sum(axis=0)
+        edges = np.flatnonzero(np.diff(in_view < at_least, prepend=False, append=False))
+        # Each sampled edge is up to a step of 2 s late, which is 0.014% of the span.
+        assert cell.max_gap_s == pytest.approx(2 * np.diff(edges)[::2].max(initial=0), abs=2.1)
+        share = (in_view >= at_least).mean()
+        assert abs(cell.time_in_view_percent - 100 * share) <= 0.014 * len(edges)
+        assert cell.mean_in_view == pytest.approx(in_view.mean(), abs=0.001)
+        assert cell.min_in_view == in_view.min()
+    assert set(cells.min_in_view) == {2, 3}  # So one is always in view, and four are not.
+    assert (earth.min_in_view, earth.max_gap_s) == (cells.min_in_view.min(), cells.max_gap_s.max())
+    assert earth.mean_in_view == pytest.approx(cells.mean_in_view.mean())
+    assert earth.time_in_view_percent == pytest.approx(cells.time_in_view_percent.mean())
+
+
+def test_a_star_of_polar_planes_closes_the_holes_that_a_delta_leaves():
+    orbit = {"epoch": START, "altitude_km": 780, "i_deg": 86.4}
+    keys = {"start": START, "duration": "2h", "spacing": 1500, "columns": OUTAGES}
+    (star,), (delta,) = (
+        aosl.coverage(orbits=[orbit | {"walker": f"66/6/2 {kind}"}], min_elevation_deg=5, **keys)
+        for kind in ("star", "delta")
+    )
+    assert (star.max_gap_s, star.min_in_view) == (0, 1)
+    assert delta.max_gap_s > 1800
+
+
+def test_the_table_shows_outages_unasked_and_data_formats_only_on_request():
+    flags = ("coverage", ROOT / "configs" / "constellations.yaml", "--sat", "Nav 1-[12]")
+    flags += ("--spacing", 3000, "--at-least", 2)
+    table = running.aosl(*flags).out
+    assert re.search(r"Share of +Longest +Fewest +Mean$", table, re.MULTILINE)
+    assert "at least 2 satellites" in table
+    assert max(map(len, table.splitlines())) <= 80
+    assert list(running.aosl(*flags, "-f", "csv").rows[0])[-1] == "max_revisit_s"
+
+
+@pytest.mark.parametrize("command", ["coverage", "summary"])
+@pytest.mark.parametrize(
+    ("count", "words"), [("5", "only 4 satellites"), ("0", "between 1"), ("1.5", "whole number")]
+)
+def test_a_bad_number_in_view_is_refused(command, count, words):
+    outcome = running.aosl(command, *FLAGS, "--polygons", AREAS, "--at-least", count)
+    assert (outcome.code, outcome.out) == (2, "")
+    assert outcome.err.startswith("error: --at-least: ")
+    assert words in outcome.err
 
 
 @pytest.mark.parametrize(("duration", "all_seen"), [("10d", True), ("9d", False)])

@@ -209,6 +209,7 @@ function showCoverage(data) {
   area.hidden = data.areas.length === 1;
   if (!area.hidden && areSpecks(data.areas.map(({ box }) => box))) area.value = 0;
   measure.append(...data.measures.map(({ label }, value) => html("option", { value }, label)));
+  measure.value = data.measures.findIndex(({ label }) => label === data.opening);
   area.onchange = measure.onchange = show;
   const select = (index) => {
     area.value = index;

@@ -1,9 +1,9 @@
 """The page of `aosl coverage`: a map of the cells, and a curve of area covered against time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from html import escape
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -35,6 +35,10 @@ _ROUND_S = np.concatenate(
         86400 * _ROUND_COUNTS[1:],
     ]
 )
+_ROUND_FRACTIONS = np.outer(10.0 ** np.arange(-6, 0), [1, 2, 5]).ravel().round(6)
+_ROUND_MEANS = np.concatenate([_ROUND_FRACTIONS, np.arange(1, 10, 0.5), _ROUND_COUNTS[9:]])
+_ROUND_PERCENT = np.array([*_ROUND_FRACTIONS, 1, 2, 5, *range(10, 100, 10), 95, 98, 99])
+_SHORTEST_GAP_S = 0.001
 _TICKS_S = _ROUND_S[(86400 % _ROUND_S == 0) | (_ROUND_S % 86400 == 0)]
 
 
@@ -54,9 +58,10 @@ def coverage_page_text(report: Report, coverage: Coverage) -> Iterator[bytes]:
         "coasts": [line(*coast.T) for coast in without_seams(shores_lat_lon_deg() or [])],
         "runs": _runs(cells),
         "measures": _measures(cells, request.start_s, clock),
+        "opening": "Longest gap" if coverage.at_least > 1 else "Passes",
         "curve": _curve(coverage, clock),
     }
-    reasons = [] if cells["passes"].any() else captions.reasons_for_none(report)
+    reasons = [] if report.stats.windows else captions.reasons_for_none(report)
     yield document(
         "coverage.html",
         styles=["coverage.css"],
@@ -115,12 +120,30 @@ def _measures(cells: Columns, start_s: float, clock: Clock) -> list[dict[str, An
     def moments(wait_s: Floats) -> list[str]:
         return _to_the_minute(start_s + wait_s, clock)
 
-    passes = np.where(cells["passes"], cells["passes"], np.nan)
+    def means(values: Floats) -> list[str]:
+        return [f"{value:g}" for value in values]
+
+    def percents(values: Floats) -> list[str]:
+        return [f"{value:g}%" for value in values]
+
+    def unless_zero(name: str) -> Floats:
+        return np.where(cells[name], cells[name], np.nan)
+
+    mean_revisit_s, max_revisit_s, max_gap_s = (
+        _as_shown_s(cells[name]) for name in ("mean_revisit_s", "max_revisit_s", "max_gap_s")
+    )
+    wait_s = (cells["first_aos"] // 1 - start_s).clip(0)
+    max_gap_s[cells["passes"] == 0] = np.nan
+    percent, mean = (_cut_short(unless_zero(n)) for n in ("time_in_view_percent", "mean_in_view"))
     return [
-        _measure("Passes", passes, counts, "Not seen", is_count=True),
-        _measure("Mean revisit", _as_shown_s(cells["mean_revisit_s"]), lengths, "No revisit"),
-        _measure("Longest revisit", _as_shown_s(cells["max_revisit_s"]), lengths, "No revisit"),
-        _measure("First sight", (cells["first_aos"] // 1 - start_s).clip(0), moments, "Not seen"),
+        _measure("Passes", unless_zero("passes"), counts, _count_bands, "Not seen"),
+        _measure("Mean revisit", mean_revisit_s, lengths, _time_bands, "No revisit"),
+        _measure("Longest revisit", max_revisit_s, lengths, _time_bands, "No revisit"),
+        _measure("First sight", wait_s, moments, _time_bands, "Not seen"),
+        _measure("Share of time", percent, percents, _percent_bands, "Not seen"),
+        _measure("Longest gap", max_gap_s, lengths, _gap_bands, "Not seen"),
+        _measure("Fewest in view", unless_zero("min_in_view"), counts, _count_bands, "0"),
+        _measure("Mean in view", mean, means, _mean_bands, "0"),
     ]
 
 
@@ -129,24 +152,37 @@ def _as_shown_s(length_s: Floats) -> Floats:
     return np.where(length_s < 3600, length_s.round(3), 60 * (length_s / 60).round())
 
 
+def _cut_short(values: Floats) -> Floats:
+    """Return positive values cut to three digits. They are rounded down, so 99.99% is not 100%."""
+    scale = 10.0 ** (2 - np.floor(np.log10(values)))
+    return np.asarray(np.floor((values * scale).round(9)) / scale)
+
+
+class _Bands(NamedTuple):
+    """The ranges of values that share a shade, from low to high. A limit starts the next band."""
+
+    limits: Floats
+    names: list[str]
+    more_is_better: bool = False
+
+
 def _measure(
     label: str,
     values: Floats,
     spell: Callable[[Floats], list[str]],
+    bands_of: Callable[[Floats], _Bands],
     none: str,
-    is_count: bool = False,
 ) -> dict[str, Any]:
     """Return the distinct values with their shades, and which each cell has. NaN comes last.
 
-    The first shade is the best: the most passes, or the shortest time.
+    The first shade is the best, such as the most passes or the shortest time.
     """
     known = values[~np.isnan(values)]
     distinct = np.unique(known)
-    limits = _limits(known, _ROUND_COUNTS if is_count else _ROUND_S)
+    limits, names, more_is_better = bands_of(known)
     band = np.searchsorted(limits, distinct, side="right")
     shades = np.linspace(0, _SHADES - 1, len(limits) + 1).round().astype(int)
-    shades = shades[::-1] if is_count else shades
-    names = _count_bands(distinct, limits) if is_count else _time_bands(limits)
+    shades = shades[::-1] if more_is_better else shades
     return {
         "label": label,
         "legend": [[int(shades[used]), names[used]] for used in np.unique(band)]
@@ -157,35 +193,63 @@ def _measure(
     }
 
 
-def _limits(values: Floats, round_values: Floats) -> Floats:
-    """Return round values that part the cells into bands of like size.
+def _limits(values: Floats, round_values: Floats, bands: int = _SHADES) -> Floats:
+    """Return round values that part the cells into at most so many bands of like size.
 
     Bands of like width would all go to the poles, which have many times the passes of the rest.
     """
     if not len(values):
         return values
     within: Floats = round_values[(round_values > values.min()) & (round_values <= values.max())]
-    if len(within) < _SHADES:
+    if len(within) < bands:
         return within
-    rank = np.arange(_SHADES - 1)
-    nearest = np.abs(within - np.quantile(values, (rank + 1) / _SHADES)[:, None]).argmin(axis=1)
+    rank = np.arange(bands - 1)
+    nearest = np.abs(within - np.quantile(values, (rank + 1) / bands)[:, None]).argmin(axis=1)
     # Where two quantiles share a round value, the second takes the next.
     skipped = np.maximum.accumulate(nearest - rank).clip(0, len(within) - len(rank))
     return np.asarray(within[rank + skipped])
 
 
-def _count_bands(distinct: Floats, limits: Floats) -> list[str]:
-    edges = [*distinct[:1], *limits, *distinct[-1:] + 1]
-    return [
+def _count_bands(counts: Floats) -> _Bands:
+    limits = _limits(counts, _ROUND_COUNTS)
+    edges = [counts.min(), *limits, counts.max() + 1] if len(counts) else []
+    names = [
         f"{low:,.0f}" if high == low + 1 else f"{low:,.0f}\u2013{high - 1:,.0f}"
         for low, high in pairwise(edges)
     ]
+    return _Bands(limits, names, more_is_better=True)
 
 
-def _time_bands(limits_s: Floats) -> list[str]:
-    texts = list(map(_round_length, limits_s.tolist()))
+def _time_bands(lengths_s: Floats) -> _Bands:
+    limits_s = _limits(lengths_s, _ROUND_S)
+    return _Bands(limits_s, _band_names(map(_round_length, limits_s.tolist()), "All alike"))
+
+
+def _mean_bands(means: Floats) -> _Bands:
+    limits = _limits(means, _ROUND_MEANS)
+    names = _band_names((f"{limit:g}" for limit in limits), "All alike")
+    return _Bands(limits, names, more_is_better=True)
+
+
+def _gap_bands(gaps_s: Floats) -> _Bands:
+    """Return bands in which cells with no gap stand apart from those with even the shortest."""
+    limits_s = _limits(gaps_s[gaps_s > 0], _ROUND_S, _SHADES - 1)
+    names = _band_names(map(_round_length, limits_s.tolist()), "Some gap")
+    return _Bands(np.append(_SHORTEST_GAP_S, limits_s), ["No gap", *names])
+
+
+def _percent_bands(percent: Floats) -> _Bands:
+    """Return bands in which cells that are always in view stand apart from all others."""
+    limits = _limits(percent[percent < 100], _ROUND_PERCENT, _SHADES - 1)
+    names = _band_names((f"{limit:g}%" for limit in limits), "Not always")
+    return _Bands(np.append(limits, 100), [*names, "Always"], more_is_better=True)
+
+
+def _band_names(limits: Iterable[str], only: str) -> list[str]:
+    """Return the names of the bands that some limits part. With no limit there is `only` one."""
+    texts = list(limits)
     if not texts:
-        return ["All alike"]
+        return [only]
     between = [f"{low}\u2013{high}" for low, high in pairwise(texts)]
     return [f"Under {texts[0]}", *between, f"{texts[-1]} or more"]
 
