@@ -247,6 +247,7 @@ def summary(
     config: Config = None,
     *,
     scheduled: bool = False,
+    at_least: Number | None = None,
     columns: str | Iterable[str] = (),
     jobs: SupportsIndex | None = None,
     scheduler: str | None = None,
@@ -260,6 +261,7 @@ def summary(
 
     Args:
         scheduled: If true, only the passes that `schedule` chooses count.
+        at_least: The row for all satellites counts only the time with so many in contact at once.
 
     The other arguments, and the errors, are those of `predict`.
 
@@ -267,7 +269,7 @@ def summary(
         A `Result` with a row for each target and satellite, and one for each target with all its
         satellites together, in which `satellite` is None. docs/reports.md lists the fields.
     """
-    command = SummaryCommand(scheduled=scheduled)
+    command = SummaryCommand(scheduled=scheduled, at_least=from_python(at_least, "at_least"))
     return _run(command, config, keys, columns, offline, _work(jobs, scheduler, prefilter))
 
 
@@ -277,6 +279,7 @@ def coverage(
     *,
     spacing: Number | None = None,
     cells: bool = False,
+    at_least: Number | None = None,
     columns: str | Iterable[str] = (),
     jobs: SupportsIndex | None = None,
     scheduler: str | None = None,
@@ -294,13 +297,18 @@ def coverage(
         spacing: The distance in kilometres between the cells into which an area is divided. The
             default gives about 10,000 cells.
         cells: If true, there is a row for each cell instead of each area.
+        at_least: A cell counts as seen only while so many satellites are in view at once.
 
     The other arguments, and the errors, are those of `predict`.
 
     Returns:
         A `Result` with a row for each area or cell. docs/reports.md lists the fields.
     """
-    command = CoverageCommand(spacing=from_python(spacing, "spacing"), cells=cells)
+    command = CoverageCommand(
+        spacing=from_python(spacing, "spacing"),
+        cells=cells,
+        at_least=from_python(at_least, "at_least"),
+    )
     return _run(command, config, keys, columns, offline, _work(jobs, scheduler, prefilter))
 
 

@@ -202,6 +202,9 @@ EXPLAIN = Section(
 SCHEDULED = Section(
     "Passes", _switch("--scheduled", "Use only the passes that `aosl schedule` chooses.")
 )
+AT_LEAST = Section(
+    "Contact", _value("--at-least", "N", "Count only the time with N or more satellites in view.")
+)
 COVERAGE = Section(
     "Cells",
     _value("--spacing", "KM", "Between the cells' centres. Default: for about 10,000 cells."),

@@ -131,6 +131,7 @@ def schedule(**values: Any) -> int:
 
 @_command(
     flags.SCHEDULED,
+    flags.AT_LEAST,
     flags.SCHEDULE,
     flags.report_flags("summary", flags.ROW_FORMATS),
     flags.WORK,
@@ -145,6 +146,7 @@ def summary(**values: Any) -> int:
 
 @_command(
     flags.COVERAGE,
+    flags.AT_LEAST,
     flags.report_flags("coverage", flags.AREA_FORMATS),
     flags.WORK,
     examples="""\

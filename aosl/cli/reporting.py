@@ -49,14 +49,17 @@ def write_schedule(values: Values, notices: list[Notice]) -> None:
 def write_summary(values: Values, notices: list[Notice]) -> None:
     from aosl.commands.summary import SummaryCommand
 
-    _write(SummaryCommand(scheduled=_is_scheduled(values)), values, notices)
+    at_least = flag_node(values["at_least"], "--at-least")
+    _write(SummaryCommand(scheduled=_is_scheduled(values), at_least=at_least), values, notices)
 
 
 def write_coverage(values: Values, notices: list[Notice]) -> None:
     from aosl.commands.coverage import CoverageCommand
 
     spacing = flag_node(values["spacing"], "--spacing")
-    _write(CoverageCommand(spacing=spacing, cells=values["cells"]), values, notices)
+    at_least = flag_node(values["at_least"], "--at-least")
+    command = CoverageCommand(spacing=spacing, cells=values["cells"], at_least=at_least)
+    _write(command, values, notices)
 
 
 class _Destination(NamedTuple):

@@ -126,6 +126,13 @@ def design_satellites(
     if entry.frame is None and elements.center != "earth":
         doubt = _frame_doubt(name, elements, bodies[elements.center])
         notices.append(Notice("assumed_frame", doubt, None if entry.walker else name))
+    elif elements.frame == "equator" and elements.center == "earth" and entry.ltan is None:
+        doubt = (
+            f"{elements.place}: with `frame: equator`, the raan_deg of {quote(name)} counts from "
+            "where the equator of its epoch crosses the ICRF's, which is near right ascension 90 "
+            "or 270; leave `frame` out to count it from the equinox"
+        )
+        notices.append(Notice("assumed_frame", doubt, None if entry.walker else name))
     if entry.walker is None:
         return [Satellite(name, None, None, (elements,))]
     if elements.e > 1:

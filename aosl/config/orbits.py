@@ -76,7 +76,8 @@ def read_satellites(
     def read(item: Node, position: int) -> list[Satellite]:
         nodes = _checked_nodes(item)
         if nodes.keys().isdisjoint(_SOURCES):
-            return named(_designed(nodes, item.place, position, timezone, bodies), item)
+            designed = _designed(nodes, item.place, position, timezone, bodies, files.notices)
+            return named(designed, item)
         entry = SourceEntry(nodes, item.place)
         if entry.file:
             return _from_file(entry.file, entry, bodies, files)
@@ -157,12 +158,13 @@ def _refuse_other_keys(nodes: Nodes, allowed: Container[str], subject: str, hint
 
 
 def _designed(
-    nodes: Nodes, place: Place, position: int, timezone: str, bodies: Bodies
+    nodes: Nodes, place: Place, position: int, timezone: str, bodies: Bodies, notices: list[Notice]
 ) -> list[Satellite]:
     from aosl.config.design_orbits import DesignEntry, design_satellites
 
     _refuse_other_keys(nodes, DesignEntry.KEYS, "Keplerian elements")
-    return design_satellites(DesignEntry(nodes, place), f"orbit {position}", timezone, bodies)
+    entry = DesignEntry(nodes, place)
+    return design_satellites(entry, f"orbit {position}", timezone, bodies, notices)
 
 
 def _from_file(node: Node, entry: SourceEntry, bodies: Bodies, files: Files) -> list[Satellite]:

@@ -307,6 +307,10 @@ def _orbit_data(satellite: Satellite) -> Iterator[str]:
     for record in satellite.records:
         if isinstance(record, KeplerianElements):
             yield f"{record.model} orbit about {record.center}, epoch {moment(record.epoch_s)}"
+            equator = (
+                f"{record.center}'s equator" if record.frame == "equator" else "the ICRF's equator"
+            )
+            yield f"inclined {record.i_deg:.4g}° to {equator}"
         elif isinstance(record, SingleState):
             yield f"one state in {record.table.frame}, epoch {moment(record.epoch_s)}"
         elif isinstance(record, NaturalBody):

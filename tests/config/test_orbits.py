@@ -81,8 +81,9 @@ def test_a_barycentre_is_not_suggested_to_be_a_body(tmp_path, name):
 
 @pytest.mark.parametrize(
     ("entry", "codes"),
-    [(f"{DESIGN}, a_km: 9000, center: pluto barycenter", ["approximate"]),
-     (f"{DESIGN}, a_km: 9000, center: mars barycenter", []), ("body: pluto barycenter", [])],
+    [(f"{DESIGN}, a_km: 9000, frame: ICRF, center: pluto barycenter", ["approximate"]),
+     (f"{DESIGN}, a_km: 9000, frame: ICRF, center: mars barycenter", []),
+     ("body: pluto barycenter", [])],
 )  # fmt: skip
 def test_a_planets_barycentre_still_names_it_with_a_warning_where_they_differ(
     tmp_path, entry, codes

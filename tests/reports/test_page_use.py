@@ -207,7 +207,7 @@ def test_after_back_the_map_is_coloured_as_its_menu_says(browser, covered):
 
     browser.leave_and_come_back()
 
-    assert browser.read("one('#measure').selectedOptions[0].text") == "First sight"
+    assert browser.read("one('#measure').selectedOptions[0].text") == "Mean in view"
     assert browser.read(state) == chosen != at_first
 
 
