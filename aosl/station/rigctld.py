@@ -32,7 +32,7 @@ _COARSEST_HZ = 100  # A radio that shows a frequency further off than this has n
 _CHECK_S = 10.0  # Between checks that the radio is still in split or satellite mode.
 _WIDEST_TURN_HZ = 1e6  # A greater change is not the dial: another VFO or band has been selected.
 _ONE_BAND = 0.1  # Two frequencies that differ by less than this share are in one band.
-_LINE_FAULTS = (-5, -6, -8, -13, -14)  # Hamlib's codes for a timeout, and for a garbled line.
+_LINE_FAULTS = (-5, -6, -8, -13, -14, -20)  # Hamlib's codes for a timeout, a bad line, no power.
 _LACKING = (NOT_IMPLEMENTED, NOT_AVAILABLE)
 _CACHE_S = 0.6  # Hamlib keeps a reading for half a second.
 _PARTNERS = {"Sub": "Main", "Main": "Sub", "VFOB": "VFOA", "VFOA": "VFOB"}
@@ -96,7 +96,7 @@ class RigctldClient(HamlibClient[RadioOrder]):
         """Learn the radio's VFOs. A daemon that has restarted must be told of the pass again."""
         self._channel = None
         if self._known:
-            # Once it takes a radio for off, Hamlib 4.5 answers nothing more until it is asked this.
+            # Once it takes a radio for off, a newer Hamlib refuses all else until it is asked this.
             self._ask_first("\\get_powerstat", bool, PATIENCE_S)
         line = "".join(self._ask_first("\\get_vfo_list", bool).lines)
         names = line.replace("\0", " ").split()  # Hamlib ends this line with a null.

@@ -132,8 +132,6 @@ class IcomRadio(Radio):
                 self._set(self, is_split=bool(is_on))
             case [0x16, 0x42, *value]:
                 return self._switch(vfo, "tone_on", value)
-            case [0x18]:
-                return b"\x01"
             case [0x19, 0x00]:
                 return bytes([self.civ_address])
             case [0x1A, 0x03] if self.is_modern and vfo.mode != "FM":
