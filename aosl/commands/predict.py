@@ -53,7 +53,8 @@ class PredictCommand(ReportCommand):
         fields = by_name(*question.fields)
         if "id" in fields or "ics" in question.formats:
             fields |= {name: WINDOW_FIELDS[name] for name in ("id", "revolution")}
-        if "html" in question.formats and Pointing in map(type, question.request.targets):
+        kinds = set(map(type, question.request.targets))
+        if "html" in question.formats and Pointing in kinds:
             # The panel of the chosen pass gives it, whichever columns the table has.
             fields |= by_name(WINDOW_FIELDS["min_separation_time"])
         with self._windows(question._replace(fields=tuple(fields.values())), work) as found:
@@ -62,6 +63,9 @@ class PredictCommand(ReportCommand):
 
                 earlier = self._run_before(found.request, work, ["revolution"])
                 found = found._replace(chunks=with_ids(found.request, found.chunks, earlier))
+            if kinds >= {Pointing, Station}:  # The angles of both fill 80 columns.
+                layout = found.layout._replace(spare=("duration_s", *found.layout.spare))
+                found = found._replace(layout=layout)
             yield found
 
     def _windows(self, question: Question, work: Work) -> AbstractContextManager[Report]:
@@ -91,7 +95,10 @@ def _suited_to_targets(names: Iterable[str], request: Request, *, narrow: bool) 
         after["los_azimuth_deg"] += ["los_elevation_deg", "los_cause"]
         left_out |= {"duration_s", "target"} if len(targets) == 1 else {"duration_s"}
     if Pointing in kinds:
-        after["los_azimuth_deg"] += ["min_separation_deg", "min_separation_time"]
+        closest = ["min_separation_elevation_deg", "min_separation_deg", "min_separation_time"]
+        after["los_azimuth_deg"] += closest
+        if not kinds & {Station, Point}:  # A crossing's peak is usually just its higher end.
+            left_out |= {"max_elevation_deg", "max_elevation_time", "max_elevation_azimuth_deg"}
     if Point in kinds:
         after["los_azimuth_deg"] += ["off_nadir_deg", "look"]
     if request.standard_magnitudes and kinds & {Station, Pointing}:

@@ -33,11 +33,25 @@ class InField(NamedTuple):
         cones = pack_cones(axis, np.cos(half_angle_rad), site_km.take(field, axis=1), 0.0)
         near = where_met(ConeMargin(sight, piece, cones), candidates.intervals)
 
-        def margin(row: Ints, time_s: Floats) -> Floats:
-            seen = self.fields.seen(field[row], sight.at(piece[row], time_s))
-            return within_angle(seen, *self.fields.centres(field[row], time_s))[None]
+        def margins(row: Ints, time_s: Floats) -> Floats:
+            return self._margins(field[row], sight.at(piece[row], time_s), time_s)
 
-        return fitted_met(margin, near, doubt, _TOLERANCE_RAD)
+        return fitted_met(margins, near, doubt, _TOLERANCE_RAD)
+
+    def _margins(self, field: Ints, position_km: Floats, time_s: Floats) -> Floats:
+        """Return the margins (k, n) of the circles and of the four sides of the rectangles.
+
+        Where only some fields have an edge, the others get a margin of 1, which needs no search.
+        """
+        fields, margins = self.fields, []
+        seen, (centre, radius_rad) = fields.seen(field, position_km), fields.centres(field, time_s)
+        if fields.is_round.any():
+            in_circle = within_angle(seen, centre, radius_rad)[None]
+            margins.append(np.where(fields.is_round[field], in_circle, 1.0))
+        if fields.is_rectangle.any():
+            in_sides = fields.within_sides(field, time_s, centre, seen)
+            margins.append(np.where(fields.is_rectangle[field], in_sides, 1.0))
+        return np.concatenate(margins)
 
 
 def least_separation(

@@ -135,6 +135,16 @@ class Measurements:
 
         return least_separation(self._targets.fields_of_view, self._trajectories, self._parts)
 
+    @property
+    def closest_elevation_deg(self) -> Floats:
+        """The elevation at the closest approach to a pointing's centre, with any refraction."""
+        if not (fields := self._targets.fields_of_view):
+            return self._nulls()
+        site, (_, time_s) = self._parts.target, self.closest_approach
+        position_km = self._trajectories.sight.at(self._parts.piece, time_s)
+        _, elevation_deg, range_km, _ = look_angles(fields.sites.local_km(site, position_km))
+        return fields.sites.apparent_deg(site, elevation_deg, range_km)
+
     @cached_property
     def _looks(self) -> _Looks | None:
         """The look angles at both ends of each part, and at each maximum of elevation within it."""
