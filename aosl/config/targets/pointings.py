@@ -7,6 +7,13 @@ from aosl.config.bodies import Bodies
 from aosl.config.syntax.keys import Nodes
 from aosl.config.syntax.node import Node
 from aosl.config.targets.by_satellite import SatelliteValues
+from aosl.config.targets.field_sizes import (
+    POSITION_ANGLE,
+    RADIUS,
+    SIDES,
+    SIZES,
+    without_other_shape,
+)
 from aosl.config.targets.naming import Named, name_targets
 from aosl.config.targets.raw_targets import RawTarget
 from aosl.config.targets.target_keys import TargetEntry
@@ -26,10 +33,17 @@ _AIM_FIX = "give ra_deg and dec_deg, or azimuth_deg and elevation_deg, or a body
 def pointing_defaults(defaults: Nodes, own: Nodes) -> Nodes:
     """Return the defaults that apply to a pointing with these keys of its own.
 
-    These are only its radius and frame. Default conditions reach it by way of its station.
+    These are only its field's shape and its frame. Default conditions reach it by way of its
+    station. A body keeps its disc, unless its own keys show that a rectangle is meant.
     """
-    keys = () if "body" in own else ("radius_deg", "frame") if "ra_deg" in own else ("radius_deg",)
-    return {key: defaults[key] for key in keys if key in defaults}
+    keys = [*SIDES, POSITION_ANGLE]
+    if "body" in own and own.keys().isdisjoint(keys):
+        return {}
+    if "body" not in own and defaults.keys().isdisjoint(SIDES):
+        keys.append(RADIUS)
+    if "ra_deg" in own:
+        keys.append("frame")
+    return without_other_shape({key: defaults[key] for key in keys if key in defaults}, own)
 
 
 def from_each_station(
@@ -79,7 +93,9 @@ def read_centre(
     else:
         (aim,) = (aim for aim in _AIMS if given[0] in aim)
         raise entry.missing(*aim, example=" with ".join(aim))
-    entry.require("radius_deg", example="half the width of the field, in the entry or a column")
+    if entry.nodes.keys().isdisjoint(SIZES):
+        example = "the field's radius, or its width_deg and height_deg, in the entry or in columns"
+        raise entry.missing(RADIUS, example=example)
     return centre
 
 
