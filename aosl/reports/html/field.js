@@ -1,6 +1,7 @@
 // A pointing's field as it looks from the station, and the satellite's path across it.
 
 const FIELD_RADIUS = 100;
+const STEPS_PER_SIDE = 32;
 
 function drawField(pass, target, times) {
   const shown = pass.field?.path.length > 0;
@@ -16,8 +17,7 @@ function drawField(pass, target, times) {
     textAt(polar(90 * k, FIELD_RADIUS + (k % 2 ? 8 + 2.5 * name.length : 11)), "compass", name);
 
   byId("field").replaceChildren(
-    svg("circle", { class: `dome ${target.disc ?? ""}`, r: FIELD_RADIUS }),
-    svg("circle", { class: "grid", r: FIELD_RADIUS / 2 }),
+    ...fieldShapes(target, radius),
     svg("path", { class: "grid", d: [0, 90].map((angle) => spoke(angle, FIELD_RADIUS)).join("") }),
     ...sides.map(side),
     ...(target.onHorizon ? [] : [arrowhead(polar(zenith, FIELD_RADIUS - 5), zenith, "zenith")]),
@@ -29,10 +29,48 @@ function drawField(pass, target, times) {
   );
   markTimes(byId("field"), path, times, 9);
   byId("field-caption").textContent = [
-    `${target.disc ? "Disc" : "Field"} ${angleText(2 * radius, radius)} wide.`,
+    sizeText(target, radius),
     `The satellite comes within ${separation} of the centre.`,
     target.onHorizon ? "" : "The grey arrow points to the zenith.",
   ].join(" ");
+}
+
+/** Draws a round field with a ring at half its radius, or a rectangle and the circle around it. */
+function fieldShapes({ disc, rectangle }, radius) {
+  const ring = svg("circle", { class: "grid", r: rectangle ? FIELD_RADIUS : FIELD_RADIUS / 2 });
+  const shape = rectangle
+    ? svg("path", { class: "dome", d: `${pathOf(rectangleOutline(rectangle, radius))}Z` })
+    : svg("circle", { class: `dome ${disc ?? ""}`, r: FIELD_RADIUS });
+  return [shape, ring];
+}
+
+/**
+ * Returns points around the part of a rectangle that is within the picture's radius. The picture
+ * keeps distances from the centre true, so the sides of a very wide field are curves.
+ */
+function rectangleOutline({ width, height, turn }, radius) {
+  const degree = Math.PI / 180;
+  const half = (side) => Math.min(side / 2, radius) * degree;
+  const point = (across, up) => {
+    const [x, y] = [Math.tan(across * half(width)), Math.tan(up * half(height))];
+    const radii = Math.min(Math.atan(Math.hypot(x, y)) / (radius * degree), 1);
+    return polar(turn + Math.atan2(x, y) / degree, FIELD_RADIUS * radii);
+  };
+  const steps = Array.from({ length: STEPS_PER_SIDE }, (_, k) => (2 * k) / STEPS_PER_SIDE - 1);
+  return [
+    ...steps.map((step) => point(step, 1)),
+    ...steps.map((step) => point(1, -step)),
+    ...steps.map((step) => point(-step, -1)),
+    ...steps.map((step) => point(-1, step)),
+  ];
+}
+
+function sizeText({ disc, rectangle }, radius) {
+  if (!rectangle) return `${disc ? "Disc" : "Field"} ${angleText(2 * radius, radius)} wide.`;
+  const [width, height] = [rectangle.width, rectangle.height].map((side) => angleText(side, side));
+  const angle = `position angle ${Number(rectangle.positionAngle.toFixed(2))}°`;
+  const limit = rectangle.radius && `, within a radius of ${angleText(rectangle.radius, radius)}`;
+  return `Field ${width} wide and ${height} high at ${angle}${limit ?? ""}.`;
 }
 
 /** Writes degrees in the unit that suits a field of some radius. */

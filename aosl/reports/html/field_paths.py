@@ -1,13 +1,11 @@
 """Satellites' paths across the fields of pointings, as an observer sees them."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from aosl.arrays import Floats, Ints, angle_between_rad, cross, dot, unit
+from aosl.arrays import Floats, Ints, angle_between_rad, dot
 from aosl.fields.observers import Observers
-from aosl.model.targets import HorizonDirection, Pointing, StarDirection
-from aosl.observer.fields_of_view import FieldsOfView
+from aosl.model.targets import Pointing
+from aosl.observer.fields_of_view import FieldsOfView, clockwise_turn_deg
 from aosl.observer.sites import Sites
 from aosl.scene import Scene
 
@@ -17,7 +15,7 @@ def across_fields(scene: Scene, satellite: Ints, target: Ints, time_s: Floats) -
 
     Up is north on the stars, or the zenith in a beam that is fixed on the horizon. Nothing is
     mirrored, and distances from the centre are true. Angles are in degrees, the last clockwise
-    from up. Rows of other targets are NaN.
+    from up. A rectangle's radius is that of the circle around it. Rows of other targets are NaN.
     """
     targets = scene.request.targets
     places = np.full((4, len(time_s)), np.nan)
@@ -29,12 +27,9 @@ def across_fields(scene: Scene, satellite: Ints, target: Ints, time_s: Floats) -
             continue
         used, field = np.unique(target[rows], return_inverse=True)
         pointings = [one for index in used if isinstance(one := targets[index], Pointing)]
-        sites = Sites(pointings, scene.almanac)
-        fields = FieldsOfView(pointings, sites, scene.almanac)
+        fields = FieldsOfView(pointings, Sites(pointings, scene.almanac), scene.almanac)
         centre, radius_rad = fields.centres(field, time_s[rows])
-        raised = FieldsOfView(list(map(_raised, pointings)), sites, scene.almanac)
-        right = unit(cross(centre, raised.centres(field, time_s[rows])[0]))
-        up = cross(right, centre)
+        right, up = fields.right_and_up(field, time_s[rows], centre)
 
         seen = fields.seen(field, sighting.sight.observer_km + sighting.sight.line_km)
         bearing_rad = np.arctan2(dot(seen, right), dot(seen, up))
@@ -44,12 +39,14 @@ def across_fields(scene: Scene, satellite: Ints, target: Ints, time_s: Floats) -
     return places
 
 
-def _raised(pointing: Pointing) -> Pointing:
-    """Return a pointing that lies straight up from this one in the picture, even from a pole."""
-    match pointing.centre:
-        case StarDirection(ra_deg, dec_deg, frame):
-            return replace(pointing, centre=StarDirection(ra_deg, dec_deg + 90, frame))
-        case HorizonDirection(azimuth_deg, elevation_deg):
-            return replace(pointing, centre=HorizonDirection(azimuth_deg, elevation_deg + 90))
-        case _:
-            return replace(pointing, centre=StarDirection(0, 90))
+def rectangle_drawing(pointing: Pointing) -> dict[str, float | None]:
+    """Return in degrees a rectangle's size and clockwise turn, and any radius that also holds."""
+    assert pointing.rectangle
+    width_deg, height_deg, position_angle_deg = pointing.rectangle
+    return {
+        "width": width_deg,
+        "height": height_deg,
+        "positionAngle": position_angle_deg,
+        "turn": clockwise_turn_deg(pointing),
+        "radius": pointing.radius_deg,
+    }
