@@ -44,12 +44,12 @@ class InField(NamedTuple):
         Where only some fields have an edge, the others get a margin of 1, which needs no search.
         """
         fields, margins = self.fields, []
-        seen, (centre, radius_rad) = fields.seen(field, position_km), fields.centres(field, time_s)
+        seen = fields.seen(field, position_km)
         if fields.is_round.any():
-            in_circle = within_angle(seen, centre, radius_rad)[None]
+            in_circle = within_angle(seen, *fields.centres(field, time_s))[None]
             margins.append(np.where(fields.is_round[field], in_circle, 1.0))
         if fields.is_rectangle.any():
-            in_sides = fields.within_sides(field, time_s, centre, seen)
+            in_sides = fields.within_sides(field, time_s, seen)
             margins.append(np.where(fields.is_rectangle[field], in_sides, 1.0))
         return np.concatenate(margins)
 

@@ -78,32 +78,33 @@ class FieldsOfView:
             centre[:, rows] = to_local(self.sites.axes.take(field[rows], axis=2), unit(line))
         return centre, radius_rad
 
-    def right_and_up(self, field: Ints, time_s: Floats, centre: Floats) -> tuple[Floats, Floats]:
-        """Return the unit vectors (3, n) across each field's centre, as an observer sees it.
+    def in_picture(self, field: Ints, time_s: Floats, local: Floats) -> Floats:
+        """Return the parts (3, n) of vectors to the right of, above and along each field's centre.
 
         Up is north, on the axes of the centre's own frame, and right is then west. In a beam that
         is fixed on the horizon, they are toward growing azimuth and elevation.
         """
-        above = self._above.take(field, axis=1)
-        if len(rows := np.flatnonzero(self._fixed_to[field] != _HORIZON)):
-            line = self._almanac.rotate(above.take(rows, axis=1), time_s[rows], "GCRF", self._host)
-            above[:, rows] = to_local(self.sites.axes.take(field[rows], axis=2), line)
-        right = unit(cross(centre, above))
-        return right, cross(right, centre)
+        centre = self._axis.take(field, axis=1)
+        if len(rows := np.flatnonzero(self._fixed_to[field] >= 0)):
+            moving = field[rows], time_s[rows]
+            centre[:, rows] = self._on_own_axes(*moving, self.centres(*moving)[0])
+        right = unit(cross(centre, self._above.take(field, axis=1)))
+        own = self._on_own_axes(field, time_s, local)
+        return np.array([dot(own, right), dot(own, cross(right, centre)), dot(own, centre)])
 
-    def within_sides(self, field: Ints, time_s: Floats, centre: Floats, seen: Floats) -> Floats:
+    def within_sides(self, field: Ints, time_s: Floats, seen: Floats) -> Floats:
         """Return the sines (4, n) of the angles by which directions are inside a rectangle's sides.
 
         A straight line on the tangent plane is a great circle on the sky. So each side is a plane
         through the site, and its margin is smooth in all directions, even behind the observer.
         """
-        rightward, upward = (dot(seen, axis) for axis in self.right_and_up(field, time_s, centre))
+        rightward, upward, ahead = self.in_picture(field, time_s, seen)
         cos_turn, sin_turn = self._cos_sin_turn.take(field, axis=1)
         cos_half, sin_half = self._cos_sin_half_sides.take(field, axis=2)
         along_width = rightward * cos_turn - upward * sin_turn
         along_height = rightward * sin_turn + upward * cos_turn
         offset = cos_half * [along_width, along_height]
-        reach = sin_half * dot(seen, centre)
+        reach = sin_half * ahead
         return np.concatenate([reach - offset, reach + offset])
 
     def seen(self, field: Ints, position_km: Floats) -> Floats:
@@ -134,6 +135,13 @@ class FieldsOfView:
             radius_rad[bent] += np.radians(np.where(lowest_deg < 5, _MOST_REFRACTION_DEG, lift_deg))
         axis = np.einsum("ion,in->on", self.sites.axes.take(field, axis=2), centre)
         return axis, np.minimum(radius_rad * 1.001 + 1e-6, np.pi)
+
+    def _on_own_axes(self, field: Ints, time_s: Floats, local: Floats) -> Floats:
+        """Return vectors on the GCRF's axes, but leave those of beams on the horizon's."""
+        if (is_beam := self._fixed_to[field] == _HORIZON).all():
+            return local
+        fixed = np.einsum("ion,in->on", self.sites.axes.take(field, axis=2), local)
+        return np.where(is_beam, local, self._almanac.rotate(fixed, time_s, self._host, "GCRF"))
 
     def _apparent_km(self, body: str, field: Ints, time_s: Floats) -> Floats:
         """Return the line to where a body is seen, with light time and aberration.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aosl.arrays import Floats, Ints, angle_between_rad, dot
+from aosl.arrays import Floats, Ints, angle_between_rad
 from aosl.fields.observers import Observers
 from aosl.model.targets import Pointing
 from aosl.observer.fields_of_view import FieldsOfView, clockwise_turn_deg
@@ -29,13 +29,14 @@ def across_fields(scene: Scene, satellite: Ints, target: Ints, time_s: Floats) -
         pointings = [one for index in used if isinstance(one := targets[index], Pointing)]
         fields = FieldsOfView(pointings, Sites(pointings, scene.almanac), scene.almanac)
         centre, radius_rad = fields.centres(field, time_s[rows])
-        right, up = fields.right_and_up(field, time_s[rows], centre)
+        zenith = np.repeat([[0.0], [0.0], [1.0]], len(rows), axis=1)
+        zenith_rad = np.arctan2(*fields.in_picture(field, time_s[rows], zenith)[:2])
 
         seen = fields.seen(field, sighting.sight.observer_km + sighting.sight.line_km)
-        bearing_rad = np.arctan2(dot(seen, right), dot(seen, up))
+        bearing_rad = np.arctan2(*fields.in_picture(field, time_s[rows], seen)[:2])
         radii = angle_between_rad(seen, centre) / radius_rad
         places[:2, rows] = radii * np.sin(bearing_rad), radii * np.cos(bearing_rad)
-        places[2:, rows] = np.degrees([radius_rad, np.arctan2(right[2], up[2])])
+        places[2:, rows] = np.degrees([radius_rad, zenith_rad])
     return places
 
 
