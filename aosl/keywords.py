@@ -129,6 +129,9 @@ class Keywords(TypedDict, total=False):
     rotator: Mapped | None
     radius_km: Number | None
     radius_deg: Number | None
+    width_deg: Number | None
+    height_deg: Number | None
+    position_angle_deg: Number | None
     frame: Literal["ICRF", "M50", "J2000", "EME2000", "GCRF", "ICRS", "B1950"] | None
     edges: Literal["great_circle", "lat_lon", "great_circles"] | None
     subpoint: Literal["geocentric", "geodetic"] | None

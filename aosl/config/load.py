@@ -73,11 +73,12 @@ def _load(
     files = Files(notices, offline=overrides.offline)
 
     # Targets are read first, so that a mistake in them is reported before any orbits are fetched.
+    shared_keys = {*(settings.defaults or {}), *target_flags(overrides)}
     raw_targets = [
         raw
         for section in SECTIONS
         if section in settings.nodes
-        for raw in read_raw_targets(section, settings.nodes[section], timezone, files)
+        for raw in read_raw_targets(section, settings.nodes[section], timezone, files, shared_keys)
     ]
     _require_inputs(settings, raw_targets, complete, needs_targets and not for_coverage)
     catalogue = _read_catalogue(settings, overrides, timezone, bodies, files)

@@ -163,6 +163,13 @@ WINDOW_FIELDS = DEFAULT_WINDOW_FIELDS | by_name(
         Measured(lambda m: m.closest_approach[1], _AT_CLOSEST),
         shown=3,
     ),
+    angle(
+        "min_separation_elevation_deg",
+        "Closest\nel",
+        Measured(lambda m: m.closest_elevation_deg, _AT_CLOSEST),
+        decimals=4,
+        shown=1,
+    ),
     TIMING_MARGIN,
     label("id", "Id", "report"),
     number("revolution", "Rev", AtInstant(lambda r: r.revolution), decimals=0, shown=0),

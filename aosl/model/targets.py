@@ -200,6 +200,19 @@ class HorizonDirection(NamedTuple):
     elevation_deg: float
 
 
+class Rectangle(NamedTuple):
+    """A rectangular field of view, such as a camera's.
+
+    On the plane that is tangent to the sky at its centre, it reaches tan(width / 2) and
+    tan(height / 2) to each side. The position angle turns the height's axis from north toward
+    east or, if the centre is fixed on the horizon, from up toward growing azimuth.
+    """
+
+    width_deg: float
+    height_deg: float
+    position_angle_deg: float = 0.0
+
+
 @dataclass_transform(kw_only_default=True, eq_default=False)
 def _keyword_class(cls: type[_Value]) -> type[_Value]:
     """Make a dataclass that is built from keywords, and that compares and hashes by identity.
@@ -425,12 +438,15 @@ class Pointing(Site):
     Attributes:
         station: The station's name.
         centre: Where it points: a direction, or the lower-case name of a body to follow.
-        radius_deg: Half the width of the field. None is the disc of the body.
+        radius_deg: The radius of a round field. With no rectangle either, the field is the disc
+            of the body.
+        rectangle: A rectangular field. With a radius too, the field is what lies within both.
     """
 
     station: str
     centre: StarDirection | HorizonDirection | str
     radius_deg: float | None = None
+    rectangle: Rectangle | None = None
 
     @property
     def kind(self) -> TargetKind:

@@ -56,7 +56,7 @@ _MOST_LISTED = 4
 # The fields that `changed_keys` leaves out, as they name a target or `_geometry` describes them.
 _PUT_IN_WORDS = {
     "name", "place", "lat_deg", "lon_deg", "alt_m", "body", "min_elevation_deg", "mask", "weather",
-    "frame", "radius_km", "radius_deg", "outline", "floor_km", "ceiling_km", "shape",
+    "frame", "radius_km", "radius_deg", "rectangle", "outline", "floor_km", "ceiling_km", "shape",
     "to", "sources", "station", "centre", "members", "at_least", "cell", "transmitter",
     "shadow", "is_leg",
 }  # fmt: skip
@@ -121,7 +121,13 @@ def describe_field(pointing: Pointing) -> str:
         case body:
             centre = body_name(body)
     size = "the disc" if pointing.radius_deg is None else f"within {pointing.radius_deg:g} deg"
-    return f"{size} of {centre}, seen from {pointing.station}"
+    field = f"{size} of {centre}"
+    if pointing.rectangle:
+        width_deg, height_deg, angle_deg = pointing.rectangle
+        sides = f"{width_deg:g} deg wide and {height_deg:g} deg high"
+        place = f"centred on {centre}" if pointing.radius_deg is None else f"and {field}"
+        field = f"{sides} at position angle {angle_deg:g}, {place}"
+    return f"{field}, seen from {pointing.station}"
 
 
 def describe_group(group: Group, request: Request) -> str:

@@ -30,6 +30,7 @@ PLAIN = {
 """A target of each kind, with windows by day and by night."""
 
 ON_HORIZON = {"ra_deg": None, "dec_deg": None, "azimuth_deg": 0, "elevation_deg": 50}
+RECTANGLE = {"width_deg": 120, "height_deg": 60}
 LATER = "2026-03-01T04:00Z"
 EXPOSURE = {"start": START, "duration": "8h"}
 
@@ -88,6 +89,9 @@ EXAMPLES = {
     "rotator": {"min_azimuth_deg": -180, "max_azimuth_deg": 180},
     "radius_km": 2000,
     "radius_deg": 30,
+    "width_deg": 30,
+    "height_deg": 30,
+    "position_angle_deg": 60,
     "frame": "M50",
     "edges": "lat_lon",
     "subpoint": "geodetic",
@@ -122,6 +126,7 @@ BESIDE = {
     "azimuth_deg": ON_HORIZON,
     "elevation_deg": ON_HORIZON,
     **dict.fromkeys(["start", "end", "duration", "duration_s"], EXPOSURE),
+    **dict.fromkeys(["width_deg", "height_deg", "position_angle_deg"], RECTANGLE),
     "timezone": {"start": "2026-03-01T04:00", "duration": "4h"},
     "mask_interpolation": {"mask": EXAMPLES["mask"]},
     **{key: {"refraction": "radio"} for key in ("pressure_hpa", "temperature_c")},

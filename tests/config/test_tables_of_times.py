@@ -176,8 +176,8 @@ def test_an_stk_report_is_read_without_its_statistics(tmp_path, report):
             "the times' zone",
         ),
         (outages, "start,length,Anlage\n2026-08-22 10:00,2h,South\n", "Anlage", "which target"),
-        (exposures, "ra,dec,width_deg\n1,2,3\n", "width_deg", "radius_deg"),
-        (exposures, "ra,dec,height_deg\n1,2,3\n", "height_deg", "radius_deg"),
+        (exposures, "ra,dec,width\n1,2,3\n", "width", "width_deg"),
+        (exposures, "ra,dec,height\n1,2,3\n", "height", "height_deg"),
     ],
 )
 def test_an_unread_column_that_could_be_what_is_lacking_gets_a_warning(

@@ -24,11 +24,16 @@ def lines_and_rows(columns, *arguments):
 
 
 def test_a_pointing_shows_milliseconds_separation_and_magnitude():
-    columns = "aos,los,min_separation_deg,magnitude"
+    columns = "aos,los,min_separation_elevation_deg,min_separation_deg,magnitude"
     for line, row in lines_and_rows(columns, OBSERVATORY, "--tz", "UTC"):
         assert {row["aos"][11:-1], row["los"][11:-1]} <= set(line)
+        assert float(line[-3]) == pytest.approx(float(row[columns.split(",")[2]]), abs=0.06)
         assert float(line[-2]) == pytest.approx(float(row["min_separation_deg"]), abs=6e-4)
         assert float(line[-1]) == pytest.approx(float(row["magnitude"]), abs=0.06)
+
+
+def test_pointings_beside_their_station_keep_both_elevations_in_80_columns():
+    assert {"Peak", "Closest"} <= set(table(OBSERVATORY, "--target", "*").split())
 
 
 def test_a_calendar_tells_a_pointings_milliseconds():

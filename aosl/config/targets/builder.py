@@ -239,6 +239,7 @@ class TargetBuilder:
 
     def pointing(self, named: Named, station: Station) -> Pointing:
         """Return a pointing, with the location, conditions, hours and satellites of its station."""
+        from aosl.config.targets.field_sizes import read_rectangle
         from aosl.config.targets.pointings import add_station_conditions, read_centre
 
         satellites, timetable = self._satellites, self._timetable
@@ -251,6 +252,7 @@ class TargetBuilder:
                 station=station.name,
                 centre=read_centre(entry, station, self._bodies),
                 radius_deg=entry.radius_deg,
+                rectangle=read_rectangle(entry),
                 lat_deg=station.lat_deg,
                 lon_deg=station.lon_deg,
                 alt_m=station.alt_m,
@@ -400,7 +402,7 @@ class TargetBuilder:
             if raw.kind == "pointing":
                 from aosl.config.targets.pointings import pointing_defaults
 
-                defaults = pointing_defaults(defaults, raw.nodes)
+                defaults = pointing_defaults(defaults, raw.nodes | flags)
             elif raw.kind == "eclipse":  # Such a default is meant for passes.
                 defaults = {key: node for key, node in defaults.items() if key not in _FILTERS}
             elif raw.kind == "relay":

@@ -3,6 +3,7 @@
 Most unread columns, such as an owner or a comment, get no warning. `aosl check` lists them all.
 """
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 
@@ -21,6 +22,12 @@ _LIMITS = frozenset(("min", "max", "cutoff", "mask"))
 _SIZES_AND_LIMITS = frozenset(
     ("radius", "fov", "diameter", "width", "height", "size", "epoch", "equinox", "min", "max")
 )
+_ROTATION = (
+    r"(^| )(pa|(sky|field|cam|fov|inst|tel|obj)pa|pa(deg|sky)|roll|theta|angle)( |$)"
+    r"|(^| )(c|de|field|sky|cam)?rot|pos ?ang|position ?ang|orient|sky ?ang"
+)
+"""What marks the words of a title as a camera's rotation, as in PA, rotSkyPos and CROTA2."""
+_OTHER_ANGLE = r"hour|zenith|phase|sun|moon|solar|lunar|paral|pressure"
 
 _NEVER_SUGGESTED = frozenset({"antennas"})
 """Keys that are one letter away from a common column with another meaning, such as "antenna"."""
@@ -38,11 +45,18 @@ def ignored_column_notices(
             yield ignored_column_notice(source, column, advice)
 
 
-def pointing_advice(column: Column) -> str | None:
-    """Advise on a column of a table of pointings, if it looks like a size or a limit."""
-    if _SIZES_AND_LIMITS.isdisjoint(header_words(column.title)):
+def pointing_advice(column: Column, *, lacks_angle: bool) -> str | None:
+    """Advise on a column of a table of pointings, if it looks like a size, a limit or a rotation.
+
+    A rotation matters only if the table `lacks_angle`: it has rectangles, and no column turns them.
+    """
+    words = header_words(column.title)
+    title = " ".join(words)
+    if lacks_angle and re.search(_ROTATION, title) and not re.search(_OTHER_ANGLE, title):
+        return "if it turns the field's height from north toward east, call it position_angle_deg"
+    if _SIZES_AND_LIMITS.isdisjoint(words):
         return None
-    return "if it matters, give it a key's name; a field is a circle, of radius_deg"
+    return "if it matters, give it a key's name, such as radius_deg, width_deg or height_deg"
 
 
 def place_advice(section: str, filled: Collection[str], column: Column) -> str | None:

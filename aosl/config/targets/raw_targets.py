@@ -4,11 +4,10 @@ At this stage a target can be named and selected. Its values are parsed later, a
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 from aosl.config.files import Files
-from aosl.config.periods import PERIOD_ENDS
 from aosl.config.syntax import parsers
 from aosl.config.syntax.keys import Key, Nodes, known_keys, overlay, refuse_together
 from aosl.config.syntax.node import Node
@@ -77,8 +76,13 @@ class RawTarget(NamedTuple):
         return _EXAMPLES[self.section]
 
 
-def read_raw_targets(section: str, node: Node, timezone: str, files: Files) -> Iterator[RawTarget]:
-    """Yield the targets in one of the config's lists, and in the files that it names."""
+def read_raw_targets(
+    section: str, node: Node, timezone: str, files: Files, shared_keys: Collection[str]
+) -> Iterator[RawTarget]:
+    """Yield the targets in one of the config's lists, and in the files that it names.
+
+    `shared_keys` are those that `defaults` and flags give.
+    """
     for position, item in enumerate(node.items(), 1):
         if isinstance(item.value, str) and may_name_files(section):
             item = site_entry(item) if _is_site(item) else item._replace(value={"file": item})
@@ -87,7 +91,7 @@ def read_raw_targets(section: str, node: Node, timezone: str, files: Files) -> I
         nodes = _known_keys(item.entries(_EXAMPLES[section]), section)
         nodes = _split_position(nodes, files.notices)
         if "file" in nodes and section == "pointings":
-            yield from _file_pointings(nodes, timezone, files)
+            yield from _file_pointings(nodes, timezone, files, shared_keys)
         elif "file" in nodes:
             yield from _file_places(section, nodes, files)
         elif "name_field" in nodes:
@@ -185,13 +189,15 @@ def _label(section: str, nodes: Nodes, position: int) -> str | None:
     return clean_name(" ".join(aim) or body) or f"pointing {position}"
 
 
-def _file_pointings(beside: Nodes, timezone: str, files: Files) -> Iterator[RawTarget]:
+def _file_pointings(
+    beside: Nodes, timezone: str, files: Files, shared_keys: Collection[str]
+) -> Iterator[RawTarget]:
     """Yield the pointings in a file. The keys `beside` its name are defaults for every row."""
     from aosl.config.targets.pointing_files import read_pointings
 
     file, name_field = beside.pop("file"), beside.pop("name_field", None)
-    for own, place, label in read_pointings(file, name_field, beside, timezone, files):
-        yield RawTarget("pointings", "pointing", overlay(beside, own, [PERIOD_ENDS]), place, label)
+    for row in read_pointings(file, name_field, beside, shared_keys, timezone, files):
+        yield RawTarget("pointings", "pointing", *row)
 
 
 def _file_places(section: str, beside: Nodes, files: Files) -> Iterator[RawTarget]:

@@ -176,6 +176,14 @@ def _tone(node: Node, key: str) -> float:
     return number(0, 260, fix)(node, key) and number(60, 260, fix)(node, key)
 
 
+@takes({**NUMBER, "exclusiveMinimum": 0, "exclusiveMaximum": 180})
+def _field_side(node: Node, key: str) -> float:
+    fix = "give the whole side in degrees, above 0 and below 180; a wider field needs radius_deg"
+    if (side_deg := positive(fix=fix)(node, key)) >= 180:
+        raise node.error(f"{node.label} {side_deg:.10g} is not below 180", fix)
+    return side_deg
+
+
 @takes(any_of(_RATE.takes, {"type": "array", "items": row_of(NUMBER, 2, 2)}))
 def _data_rate(node: Node, key: str) -> DataRate:
     if not isinstance(node.value, list):
@@ -445,6 +453,13 @@ class TargetEntry(TypedEntry):
         "The radius of a circle or a field of view, as an angle.",
         CIRCLES | POINTINGS,
         usual=True,
+    )
+    width_deg = Key(_field_side, "The whole width of a rectangular field of view.", POINTINGS)
+    height_deg = Key(_field_side, "The whole height of a rectangular field of view.", POINTINGS)
+    position_angle_deg = Key(
+        number(-360, 360, "give degrees from north toward east"),
+        "How far a rectangle's height is turned from north toward east; 0 by default.",
+        POINTINGS,
     )
     frame = Key(
         _FRAME, "The axes of coordinates on the sky; ICRF by default.", _SKY_AREAS | POINTINGS

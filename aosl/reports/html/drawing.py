@@ -16,7 +16,7 @@ from aosl.model.bodies import Ellipsoid
 from aosl.model.request import Request
 from aosl.model.targets import Area, Group, HorizonDirection, Pointing, Site, Target
 from aosl.observer.look import horizon_deg
-from aosl.reports.html.field_paths import across_fields
+from aosl.reports.html.field_paths import across_fields, rectangle_drawing
 from aosl.reports.html.seams import without_seams
 from aosl.scene import Scene
 from aosl.tracking.ground import earth_fixed_km, has_swath, targets_of, window_shapes
@@ -59,7 +59,9 @@ def target_drawing(request: Request, target: Target) -> dict[str, Any]:
     }
     if isinstance(target, Pointing):
         drawing["onHorizon"] = isinstance(target.centre, HorizonDirection)
-        if target.radius_deg is None:
+        if target.rectangle:
+            drawing["rectangle"] = rectangle_drawing(target)
+        elif target.radius_deg is None:
             drawing["disc"] = "sun" if target.centre == "sun" else "body"
     return drawing
 
