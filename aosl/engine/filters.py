@@ -13,6 +13,7 @@ from aosl.engine.stats import Stats
 from aosl.fields.field import AtInstant
 from aosl.fields.windows import WINDOW_FIELDS
 from aosl.model.request import Request
+from aosl.model.targets import is_flat_area
 from aosl.scene import Scene
 
 
@@ -23,24 +24,28 @@ class Filter(NamedTuple):
         field: The field of a window that it tests.
         drops: Given values of that field and their limits, says which windows to drop.
         only_for: Gives the satellites that it can judge, if not all. The others keep their windows.
+        over_areas: For a filter whose field only a point has, the keys that some one part of an
+            Earth area must pass together.
     """
 
     field: str
     drops: Callable[[NDArray[Any], NDArray[Any]], Bools]
     only_for: Callable[[Request], Iterable[int]] | None = None
+    over_areas: tuple[str, ...] = ()
 
 
 FILTERS = {
     "min_duration_s": Filter("duration_s", np.less),
     "min_peak_elevation_deg": Filter("max_elevation_deg", np.less),
     "direction": Filter("direction", np.not_equal),
-    "min_off_nadir_deg": Filter("off_nadir_deg", np.less),
-    "look": Filter("look", np.not_equal),
+    "look": Filter("look", np.not_equal, over_areas=("look",)),
+    "min_off_nadir_deg": Filter("off_nadir_deg", np.less, over_areas=("look", "min_off_nadir_deg")),
     "max_magnitude": Filter(
         "magnitude",
         lambda magnitude, limit: ~(magnitude <= limit),  # In shadow it is NaN, which is dropped.
         only_for=lambda request: request.standard_magnitudes,
     ),
+    "min_covered_percent": Filter("covered_percent", np.less),  # The slowest, and so the last.
 }
 
 
@@ -54,6 +59,7 @@ class Filters:
         self._scene, self._fleet = partition.scene, partition.fleet
         targets = partition.scene.request.searched_targets
         examples = np.unique(partition.fleet, return_index=True)[1].tolist()
+        self._is_area = np.array(list(map(is_flat_area, targets)), bool)
         self._limits = {}
         for key in FILTERS:
             if any(target.applies(key) for target in targets):
@@ -80,11 +86,16 @@ class Filters:
         """Return the windows that pass every filter, and count those that do not."""
         scene = self._scene
         for key, limits in self._limits.items():
-            field, drops, only_for = FILTERS[key]
+            field, drops, only_for, over_areas = FILTERS[key]
             limit = limits[self._fleet[windows["satellite"]], windows["target"]]
             if only_for:
                 limit[~np.isin(windows["satellite"], list(only_for(scene.request)))] = np.nan
             tested, dropped = ~np.isnan(limit), np.zeros(row_count(windows), bool)
+            if over_areas and (of_areas := tested & self._is_area[windows["target"]]).any():
+                from aosl.engine.imaged import can_image
+
+                dropped[of_areas] = ~can_image(scene, take(windows, of_areas), over_areas)
+                tested &= ~of_areas
             values = with_fields(scene, take(windows, tested), [field])[field]
             dropped[tested] = drops(values, limit[tested])
             reported = windows["target"][dropped] < len(scene.request.targets)
@@ -98,8 +109,13 @@ class Filters:
 
 
 def with_fields(scene: Scene, windows: Columns, fields: Iterable[str]) -> Columns:
-    """Return the windows with any further fields, which are taken at an instant of each."""
-    if not (missing := set(fields) - set(windows)):
+    """Return the windows with any further fields: the share covered, and those of an instant."""
+    missing = set(fields) - set(windows)
+    if "covered_percent" in missing:
+        from aosl.engine.imaged import covered_percent
+
+        windows = windows | {"covered_percent": covered_percent(scene, windows)}
+    if not (missing := missing - set(windows)):
         return windows
     from aosl.fields.instants import window_columns
 

@@ -10,15 +10,22 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from aosl.arrays import Floats
+from aosl.arrays import Floats, Ints
 
 WORLD = shapely.box(-180, -90, 180, 90)
 
 
 def unbroken_line(lat_deg: Floats, lon_deg: Floats) -> shapely.LineString:
     """Return a line whose longitudes run on past 180, so that each step goes the short way."""
+    return unbroken_lines(lat_deg, lon_deg, np.zeros(len(lat_deg), np.int64))[0]
+
+
+def unbroken_lines(lat_deg: Floats, lon_deg: Floats, number: Ints) -> list[shapely.LineString]:
+    """Return many such lines at once. `number` rises from 0, and says whose each point is."""
     turns = np.cumsum(np.round(np.diff(lon_deg, prepend=lon_deg[0]) / 360))
-    return shapely.LineString(np.column_stack([lon_deg - 360 * turns, lat_deg]))
+    turns -= turns[np.searchsorted(number, number)]
+    lines = shapely.linestrings(lon_deg - 360 * turns, lat_deg, indices=number)
+    return list(np.asarray(lines))
 
 
 def left_of_ring(ring: shapely.LineString) -> list[BaseGeometry]:
@@ -26,16 +33,25 @@ def left_of_ring(ring: shapely.LineString) -> list[BaseGeometry]:
 
     A line that ends a turn east of its start holds the north pole, and one a turn west the south.
     """
+    points, parts = shapely.get_coordinates(ring), within_ring(ring)
+    holds_pole = abs(points[-1, 0] - points[0, 0]) > 180
+    if holds_pole or np.trapezoid(points[:, 1] - points[0, 1], points[:, 0]) <= 0:
+        return parts
+    return polygons_of(WORLD.difference(shapely.union_all(parts)))
+
+
+def within_ring(ring: shapely.LineString) -> list[BaseGeometry]:
+    """Return what `left_of_ring` does, for a ring that is known not to hold both poles.
+
+    This is safe for a sliver too, which rounding may have turned the wrong way round.
+    """
     points = shapely.get_coordinates(ring)
     if turn := round((points[-1, 0] - points[0, 0]) / 360):
         # Laid out several times over, it has no seam on the map.
         laps = np.vstack([points[:-1] + np.array([360 * turn * lap, 0]) for lap in range(-2, 3)])
         cap = shapely.Polygon([*laps, (laps[-1, 0], 90 * turn), (laps[0, 0], 90 * turn)])
         return polygons_of(_untangled(cap).intersection(WORLD))
-    outline = shapely.Polygon(points[:-1])
-    parts = cut_at_antimeridian(_untangled(outline))
-    is_anticlockwise = np.trapezoid(points[:, 1] - points[0, 1], points[:, 0]) <= 0
-    return parts if is_anticlockwise else polygons_of(WORLD.difference(shapely.union_all(parts)))
+    return cut_at_antimeridian(_untangled(shapely.Polygon(shapely.LinearRing(points[:-1]))))
 
 
 def cut_at_antimeridian(shape: BaseGeometry) -> list[BaseGeometry]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.polynomial import Polynomial
+from shapely.geometry.base import BaseGeometry
 
 from aosl.arrays import Floats, Ints, ragged_range
 from aosl.model.bodies import Ellipsoid
@@ -50,7 +51,7 @@ class EqualAreaMap:
             sine = sine - (self._y(sine) - y) / self._slope(sine)
         return np.degrees(np.arcsin(np.clip(sine, -1, 1)))
 
-    def area_km2(self, shape: shapely.MultiPolygon) -> float:
+    def area_km2(self, shape: BaseGeometry) -> float:
         """Return the area of a shape in longitude and latitude, whose edges are short."""
         return shapely.transform(shape, lambda p: np.column_stack([p[:, 0], self.y(p[:, 1])])).area
 

@@ -10,6 +10,7 @@ from aosl.geometry.antimeridian import WORLD, cut_at_antimeridian, unbroken_line
 from aosl.geometry.areas import Cap, Prism, SphericalPolygon, geometry_of
 from aosl.geometry.polygon_index import PolygonIndex
 from aosl.geometry.region import along_arcs, axes_about, edges_of
+from aosl.geometry.sweep import lines_on_map
 from aosl.model.bodies import Ellipsoid
 from aosl.model.targets import Area
 
@@ -17,20 +18,28 @@ _STEPS = 1000  # Round an outline. On the map, they follow an edge even as it be
 _GRID_DEG = 1e-10  # Snapping to it closes the gaps that rounding leaves, as at the antimeridian.
 
 
-def footprint(area: Area, ellipsoid: Ellipsoid, notices: list[Notice]) -> shapely.MultiPolygon:
+def footprint(
+    area: Area, ellipsoid: Ellipsoid, notices: list[Notice], tolerance_rad: float | None = None
+) -> shapely.MultiPolygon:
     """Return an area without its swath, in geodetic degrees, cut at the antimeridian.
 
     Its rings divide the map into faces, and the search's own test tells which are inside. So holes,
     poles and parts that overlap need no cases of their own.
+
+    With a tolerance, vertices are added until the edges are so true, even beside a pole.
     """
     geometry = geometry_of(area, ellipsoid, notices)
     assert not isinstance(geometry, Prism)
     radii_km = ellipsoid.radii_km
     lines: list[shapely.Geometry] = [WORLD.boundary]
-    for ring in _rings(geometry):
-        closed_km = surface_km(radii_km, np.hstack([ring, ring[:, :1]]))
-        lat_deg, lon_deg, _ = np.degrees(fixed_to_geodetic(radii_km, closed_km))
-        lines += cut_at_antimeridian(unbroken_line(lat_deg, lon_deg))
+    rings = [np.hstack([ring, ring[:, :1]]) for ring in _rings(geometry, tolerance_rad)]
+    if tolerance_rad and rings:
+        borders = lines_on_map(rings, radii_km, tolerance_rad)
+    else:
+        places = (fixed_to_geodetic(radii_km, surface_km(radii_km, ring)) for ring in rings)
+        borders = [unbroken_line(*np.degrees(place[:2])) for place in places]
+    for border in borders:
+        lines += cut_at_antimeridian(border)
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all(lines, grid_size=_GRID_DEG)]))
 
     # Each face is tested far from its edges, which only approximate the true ones.
@@ -40,14 +49,21 @@ def footprint(area: Area, ellipsoid: Ellipsoid, notices: list[Notice]) -> shapel
     return shapely.MultiPolygon(list(shapely.get_parts(shapely.union_all(faces[inside]))))
 
 
-def _rings(geometry: Cap | SphericalPolygon) -> list[Floats]:
+def _rings(geometry: Cap | SphericalPolygon, tolerance_rad: float | None) -> list[Floats]:
     """Return the boundary as rings of unit vectors (3, n), in short steps."""
     if isinstance(geometry, Cap):
-        lat_rad = np.full(_STEPS, np.pi / 2 - geometry.half_angle_rad)
-        ring = direction(lat_rad, np.linspace(0, 2 * np.pi, _STEPS, endpoint=False))
+        # The chords of n steps fall short of a circle by its radius times (pi / n)² / 2.
+        needed = np.pi * np.sqrt(np.sin(geometry.half_angle_rad) / 2 / (tolerance_rad or np.inf))
+        steps = max(_STEPS, int(needed))
+        lat_rad = np.full(steps, np.pi / 2 - geometry.half_angle_rad)
+        ring = direction(lat_rad, np.linspace(0, 2 * np.pi, steps, endpoint=False))
         return [axes_about(geometry.axis).T @ ring] if geometry.half_angle_rad < np.pi else []
     rings, midpoints = geometry.region.rings, geometry.region.midpoints
     step_rad = angle_between_rad(*edges_of(rings)).sum() / _STEPS
+    if tolerance_rad:
+        step_rad = min(
+            step_rad, np.sqrt(8 * tolerance_rad)
+        )  # For edges that bend as the Earth does.
     if midpoints is None:
         return [along_arcs(ring, step_rad) for ring in rings]
     by_ring = np.split(

@@ -4,15 +4,15 @@ Shapes are shapely's, with longitude as x and geodetic latitude as y, in degrees
 straight on that map, so they need ever more vertices as they near a pole.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from aosl.arrays import Floats, angle_between_rad, cross, direction, groups, norm, unit
+from aosl.arrays import Floats, angle_between_rad, cross, direction, norm, unit
 from aosl.astro.ellipsoid import Radii, along_axes
-from aosl.geometry.antimeridian import left_of_ring, unbroken_line
+from aosl.geometry.antimeridian import left_of_ring, unbroken_lines, within_ring
 
 Halve = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """Gives the points between the tails and heads of steps, and how far each step strays from its."""
@@ -43,7 +43,7 @@ def refined(points: Floats, halve: Halve, tolerance: float) -> Floats:
 
 def path_on_map(path: Floats, radii_km: Radii, tolerance_rad: float) -> shapely.LineString:
     """Return the line through directions (3, n) from the centre. It may run on past 180."""
-    (line,) = _lines_on_map(path[:, None], radii_km, tolerance_rad)
+    (line,) = lines_on_map([path], radii_km, tolerance_rad)
     return line
 
 
@@ -56,8 +56,20 @@ def swept_area(
     Steps must be a few degrees at most, and radii no more than a right angle.
     """
     tolerance_rad += SLACK * radius_rad.min()
-    rings = _lines_on_map(_step_outlines(path, radius_rad), radii_km, tolerance_rad)
+    outlines = list(_step_outlines(path, radius_rad).swapaxes(0, 1))
+    rings = lines_on_map(outlines, radii_km, tolerance_rad)
     return shapely.union_all([part for ring in rings for part in left_of_ring(ring)])
+
+
+def insides_on_map(
+    rings: Sequence[Floats], radii_km: Radii, tolerance_rad: float
+) -> list[list[BaseGeometry]]:
+    """Return the polygons within each closed ring (3, n), cut at the antimeridian.
+
+    The rings run anticlockwise, and none holds both poles.
+    """
+    lines = lines_on_map(rings, radii_km, tolerance_rad) if rings else []
+    return [[p for p in within_ring(line) if isinstance(p, shapely.Polygon)] for line in lines]
 
 
 def _step_outlines(path: Floats, radius_rad: Floats) -> Floats:
@@ -84,13 +96,16 @@ def _step_outlines(path: Floats, radius_rad: Floats) -> Floats:
     return np.concatenate([front, back, front[..., :1]], axis=2)
 
 
-def _lines_on_map(lines: Floats, radii_km: Radii, tolerance_rad: float) -> list[shapely.LineString]:
-    """Return lines (3, m, k) of short great-circle arcs, with the vertices that the map needs."""
-    normals = unit(lines / along_axes(radii_km, lines) ** 2).reshape(3, -1)
-    number = np.arange(lines.shape[1]).repeat(lines.shape[2])
+def lines_on_map(
+    lines: Sequence[Floats], radii_km: Radii, tolerance_rad: float
+) -> list[shapely.LineString]:
+    """Return lines (3, n) of short great-circle arcs, with the vertices that the map needs."""
+    directions = np.hstack(lines)
+    normals = unit(directions / along_axes(radii_km, directions) ** 2)
+    number = np.arange(len(lines)).repeat([line.shape[1] for line in lines])
     points = refined(np.vstack([number, normals]), _halve_arcs, tolerance_rad)
-    lat_lon_deg = np.degrees(_lat_lon_rad(points[1:]))
-    return [unbroken_line(*lat_lon_deg[:, rows]) for _, rows in groups(points[0])]
+    lat_deg, lon_deg = np.degrees(_lat_lon_rad(points[1:]))
+    return unbroken_lines(lat_deg, lon_deg, points[0].astype(np.int64))
 
 
 def _halve_arcs(tail: Floats, head: Floats) -> tuple[Floats, Floats]:

@@ -6,20 +6,18 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from aosl.arrays import Columns, Floats, Ints, groups, nan_column, norm, ragged_range, unit
+from aosl.arrays import Columns, Floats, Ints, groups, nan_column, norm, unit
 from aosl.astro.ellipsoid import foot_km, surface_km
-from aosl.astro.planets import has_ephemeris
 from aosl.chunks import take
 from aosl.conditions.reach import Widening
 from aosl.geometry.sweep import SLACK, path_on_map, refined, swept_area
 from aosl.model.targets import Area, Point, Target
-from aosl.orbits.lookup import look_up_segments
 from aosl.scene import Scene
+from aosl.tracking.paths import LONGEST_STEP_RAD, earth_fixed_states, first_samples
+from aosl.tracking.strips import looks_aside, strip_parts
 
 _TOLERANCE_KM = 0.1  # Once for the steps of a track, and once for their bending on the map.
-_FIRST_STEP_S = 1200.0  # Under a quarter of any orbit, so that no whole turn can hide in a step.
-_LONGEST_STEP_RAD = 0.06
-_BATCH_S = 1e6  # So much of the windows is sampled at once.
+_BATCH_S = 2e5  # So much of the windows is sampled at once.
 _GRID_DEG = 1e-6
 
 
@@ -28,16 +26,20 @@ def window_shapes(
 ) -> Iterator[BaseGeometry]:
     """Yield each window's swath if it has one, else its ground track, in longitude and latitude.
 
-    A swath is all the ground that is within reach at some moment. A track's longitudes may run on
-    past 180. The shape is empty if the satellite has no known place over the Earth.
+    A swath is all the ground that is within reach at some moment or, for a sensor that looks to the
+    side, its strip. A track's longitudes may run on past 180. The shape is empty if the satellite
+    has no known place over the Earth.
     """
     tolerance_rad = tolerance_km / scene.request.ellipsoid.radius_km
     for _, rows in groups(np.cumsum(windows["duration_s"]) // _BATCH_S):
         batch = take(windows, rows)
         paths = _Paths(scene, batch)
+        strips = _strips(scene, batch, paths.targets, tolerance_rad)
         for window, (path, reach_rad) in enumerate(paths.sampled(tolerance_rad)):
             if path.shape[1] < 2:
                 yield shapely.LineString()
+            elif window in strips:
+                yield shapely.set_precision(shapely.union_all(strips[window]), _GRID_DEG)
             elif has_swath(paths.targets[window]):
                 swath = swept_area(path, reach_rad, paths.radii_km, tolerance_rad)
                 yield shapely.set_precision(swath, _GRID_DEG)  # Plain rounding could tangle it.
@@ -48,7 +50,8 @@ def window_shapes(
 def targets_of(scene: Scene, windows: Columns) -> list[Target]:
     """Return each window's target, with the values that hold for its satellite."""
     pairs = zip(windows["target"].tolist(), windows["satellite"].tolist(), strict=True)
-    return [scene.request.targets[target].for_satellite(satellite) for target, satellite in pairs]
+    targets = scene.request.searched_targets
+    return [targets[target].for_satellite(satellite) for target, satellite in pairs]
 
 
 def has_swath(target: Target) -> bool:
@@ -57,12 +60,18 @@ def has_swath(target: Target) -> bool:
 
 def earth_fixed_km(scene: Scene, satellite: Ints, time_s: Floats) -> Floats:
     """Return satellites' positions (3, n) from the Earth's centre, or NaN where none is known."""
-    rows = look_up_segments(lambda index: scene.orbits[index].segments, satellite, time_s)
-    position_km = np.full((3, len(time_s)), np.nan)
-    for center, part in rows.grouped(lambda segment: segment.center):
-        if has_ephemeris(center):
-            position_km[:, part], _ = rows.take(part).states(scene.almanac, "earth", "earth")
-    return position_km
+    return earth_fixed_states(scene, satellite, time_s)[0]
+
+
+def _strips(
+    scene: Scene, windows: Columns, targets: list[Target], tolerance_rad: float
+) -> dict[int, list[BaseGeometry]]:
+    """Return the parts of the strip of each window that has one, by the window's row."""
+    rows = [row for row, one in enumerate(targets) if has_swath(one) and looks_aside(one)]
+    if not rows:
+        return {}
+    own = take(windows, np.array(rows)), [targets[row] for row in rows]
+    return dict(zip(rows, strip_parts(scene, *own, tolerance_rad), strict=True))
 
 
 def _sensor(target: Target) -> tuple[float | None, float | None]:
@@ -96,13 +105,10 @@ class _Paths:
             middle = self._at(tail[0].astype(np.int64), (tail[1] + head[1]) / 2)
             error_rad = norm(middle[2:5] - unit(tail[2:5] + head[2:5]))
             error_rad += np.abs(middle[5] - (tail[5] + head[5]) / 2) - SLACK * middle[5]
-            is_long = norm(head[2:5] - tail[2:5]) > _LONGEST_STEP_RAD
+            is_long = norm(head[2:5] - tail[2:5]) > LONGEST_STEP_RAD
             return middle, np.where(is_long, np.inf, error_rad)
 
-        aos_s, los_s = self._windows["aos"], self._windows["los"]
-        steps = ((los_s - aos_s) // _FIRST_STEP_S).astype(np.int64) + 1
-        window, k = ragged_range(steps + 1)
-        first = self._at(window, aos_s[window] + (los_s - aos_s)[window] * k / steps[window])
+        first = self._at(*first_samples(self._windows["aos"], self._windows["los"]))
         samples = refined(first, halve, tolerance_rad)
         for _, rows in groups(samples[0]):
             known = samples[:, rows[~np.isnan(samples[2, rows])]]

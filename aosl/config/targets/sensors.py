@@ -1,6 +1,6 @@
 """The config's `sensors`: how far to the side each satellite can image."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from aosl.config.syntax.keys import Entry, Key, read_entry
@@ -8,22 +8,18 @@ from aosl.config.syntax.node import Node
 from aosl.config.syntax.parsers import positive
 from aosl.config.targets.by_satellite import (
     SatelliteValues,
-    Served,
     assign,
     pattern_entries,
 )
-from aosl.config.targets.target_keys import POINTS, TARGET_KEYS
+from aosl.config.targets.target_keys import TARGET_KEYS
 from aosl.errors import InputError, Notice
-from aosl.model.targets import PerSatellite
-from aosl.wording import quote
+from aosl.model.targets import Area, PerSatellite, Target
+from aosl.wording import counted, quote
 
-# These two say how far a sensor sees, and apply to points and areas alike.
-_REACH = ("swath_km", "max_off_nadir_deg")
-# These are judged at the closest approach to a point, so an area cannot apply them.
-_AT_CLOSEST_APPROACH = ("min_off_nadir_deg", "look")
+_LIMITS = ("swath_km", "max_off_nadir_deg", "min_off_nadir_deg", "look")
 _EXAMPLE = 'sensors: {"SENTINEL-2*": {swath_km: 290}, "PLEIADES*": {max_off_nadir_deg: 30}}'
 
-SENSOR_KEYS = {key: TARGET_KEYS[key] for key in (*_REACH, *_AT_CLOSEST_APPROACH)} | {
+SENSOR_KEYS = {key: TARGET_KEYS[key] for key in _LIMITS} | {
     "swath_km": Key(
         positive(20_000, "give its whole width"),
         "The whole width of the sensor's swath.",
@@ -38,36 +34,10 @@ class Sensors(NamedTuple):
     Attributes:
         equipped: The satellites that have a sensor. None is all of them.
         values: For each of the `SENSOR_KEYS`, the value of each satellite whose sensor has one.
-        side_looking: The names, by position, of the selected satellites whose sensor has
-            `min_off_nadir_deg` or `look`.
     """
 
     equipped: frozenset[int] | None
     values: Mapping[str, PerSatellite]
-    side_looking: Mapping[int, str]
-
-    def over(self, kind: str) -> Mapping[str, PerSatellite]:
-        """Return the values that apply to a kind of target."""
-        return self.values if kind in POINTS else {key: self.values[key] for key in _REACH}
-
-    def area_notices(self, served: Collection[Served]) -> list[Notice]:
-        """Warn if an area serves a side-looking sensor, as it ignores some of that one's limits.
-
-        `served` has the `serves` of each area that uses sensors.
-        """
-        names = [
-            name
-            for satellite, name in self.side_looking.items()
-            if any(each is None or satellite in each for each in served)
-        ]
-        if not names:
-            return []
-        whose = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1:,} more"
-        message = (
-            f"min_off_nadir_deg and look, of {whose}, are not applied over circles and polygons, "
-            "so some windows there cannot be imaged; `aosl coverage` applies them"
-        )
-        return [Notice("unused_key", message)]
 
 
 def read_sensors(node: Node | None, satellites: SatelliteValues) -> Sensors | None:
@@ -86,14 +56,32 @@ def read_sensors(node: Node | None, satellites: SatelliteValues) -> Sensors | No
         )
         for key in SENSOR_KEYS
     }
-    side_looking = {
-        satellite: catalogue.satellites[satellite].name
-        for key in _AT_CLOSEST_APPROACH
-        for satellite in values[key]
-        if satellite in satellites.selected
-    }
     is_all = len(carried) == len(catalogue.satellites)
-    return Sensors(None if is_all else shared.served(carried), values, side_looking)
+    return Sensors(None if is_all else shared.served(carried), values)
+
+
+def unjudged_shares(targets: Iterable[Target], satellites: SatelliteValues) -> list[Notice]:
+    """Warn of areas whose `min_covered_percent` cannot be applied, for want of a reach."""
+    areas = [
+        area
+        for area in targets
+        if isinstance(area, Area)
+        and area.applies("min_covered_percent")
+        and any(
+            own.min_covered_percent and not (own.swath_km or own.max_off_nadir_deg)
+            for satellite in satellites.selected
+            if area.serves is None or satellite in area.serves
+            for own in [area.for_satellite(satellite)]
+        )
+    ]
+    if not areas:
+        return []
+    more = f" and {counted(len(areas) - 1, 'other area')}" * (len(areas) > 1)
+    message = (
+        f"{areas[0].place}: min_covered_percent keeps every window over {quote(areas[0].name)}"
+        f"{more} of a satellite with no reach; give swath_km, or a sensor with max_off_nadir_deg"
+    )
+    return [Notice("unused_key", message)]
 
 
 def _sensor(pattern: Node, node: Node) -> Entry:
