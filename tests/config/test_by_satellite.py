@@ -110,14 +110,39 @@ points:
     assert set(values(flagged, flagged.targets[2], "max_off_nadir_deg").values()) == {45}
 
 
-def test_an_area_takes_only_a_sensors_reach_and_says_so(tmp_path):
+def test_an_area_takes_a_sensors_limits_but_no_default_angle(tmp_path):
     notices = []
     text = f"{SENSORS}circles: {{{HERE}, radius_km: 50}}\ndefaults: {{max_off_nadir_deg: 5}}"
     request = load(tmp_path, text, notices)
     assert values(request, request.targets[0], "max_off_nadir_deg") == {
         "NOAA 15 [B]": None, "NOAA 19": 30, "TDRS 5": 40,
     }  # fmt: skip
-    assert ["aosl coverage" in notice.message for notice in notices] == [True]
+    assert values(request, request.targets[0], "look")["TDRS 5"] == "right"
+    assert values(request, request.targets[0], "min_off_nadir_deg")["TDRS 5"] == 26
+    assert not notices
+
+
+def test_an_areas_own_side_beats_the_sensors_which_beats_the_default(tmp_path):
+    text = f"""{SENSORS}
+defaults: {{look: left}}
+circles:
+  - {{name: Plain, {HERE}, radius_km: 50}}
+  - {{name: Own, {HERE}, radius_km: 50, look: left}}
+volumes: {{lat_lon_deg: [[0, 0], [0, 9], [9, 9]], floor_km: 0, ceiling_km: 900}}
+"""
+    request = load(tmp_path, text)
+    plain, own, volume = (values(request, target, "look") for target in request.targets)
+    assert (plain["NOAA 19"], plain["TDRS 5"], own["TDRS 5"]) == ("left", "right", "left")
+    assert set(volume.values()) == {None}
+
+
+@pytest.mark.parametrize(
+    ("more", "warned"), [("", True), ("defaults: {swath_km: 9}", False), (SENSORS, False)]
+)
+def test_a_least_share_without_a_reach_gets_a_warning(tmp_path, more, warned):
+    notices = []
+    load(tmp_path, f"circles: {{{HERE}, radius_km: 50, min_covered_percent: 5}}\n{more}", notices)
+    assert ["min_covered_percent keeps" in notice.message for notice in notices] == [True] * warned
 
 
 def test_the_cells_of_coverage_are_points_with_the_areas_conditions(tmp_path):

@@ -109,6 +109,33 @@ def test_a_swath_holds_what_the_sensor_sees_and_no_more(fleet, sensor):
         assert not inside[share.min(axis=1) > 1.01].any()
 
 
+@pytest.mark.parametrize("look", ["left", "right", None])
+def test_a_radars_strip_is_on_its_side_and_leaves_a_gap_at_the_nadir(fleet, look):
+    satellites, keys = fleet
+    circles = [
+        {"name": f"C{k}", "lat_deg": a, "lon_deg": b, "radius_km": 800}
+        for k, (a, b) in enumerate(PLACES)
+    ]
+    sensor = {"min_off_nadir_deg": 20, "max_off_nadir_deg": 45} | ({"look": look} if look else {})
+    sensors = dict.fromkeys(["S0", "S1", "S2"], sensor)
+    rng, tried = np.random.default_rng(2), 0
+    for row, strip in features(circles=circles, sensors=sensors, **keys):
+        at_km = flown(satellites, row, 200).frame_xyz(itrs).km
+        x, y, z = unit(at_km[:, rng.integers(200, size=400)] + rng.normal(0, 600, (3, 400)))
+        lon_deg, lat_deg = np.degrees([np.arctan2(y, x), np.arcsin(z)])
+        ground_km = wgs84.latlon(lat_deg, lon_deg).itrs_xyz.km
+        peak = angle_between_rad(ground_km[:, :, None], at_km[:, None]).argmin(axis=1)
+        abeam_km, motion_km = at_km[:, peak], np.gradient(at_km, axis=1)[:, peak]
+        angle_deg = np.degrees(angle_between_rad(ground_km - abeam_km, -abeam_km))
+        is_right = (np.cross(motion_km, abeam_km, axis=0) * ground_km).sum(axis=0) > 0
+        seen = (abs(angle_deg - 32.5) < 12.5) & (is_right != (look == "left") if look else True)
+        # Leave out the ends, and a fifth of a degree at each edge for the sampling of the track.
+        is_clear = (abs(peak - 99.5) < 85) & (abs(abs(angle_deg - 32.5) - 12.5) > 0.2)
+        assert (shapely.intersects_xy(strip, lon_deg, lat_deg) == seen)[is_clear].all()
+        tried += (seen & is_clear).sum()
+    assert tried > 500
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_a_circle_sweeps_all_within_its_radius_however_it_wanders(seed):
     rng = np.random.default_rng(seed)
