@@ -39,6 +39,7 @@ from aosl.tracking.paths import LONGEST_STEP_RAD, earth_fixed_states, first_samp
 _SIDES = {"right": [1.0], "left": [-1.0], None: [1.0, -1.0]}
 _OUTWARD = np.linspace(0, 1, 9)  # The front's points, from the near edge to the far one.
 _ALONG_RIM = np.linspace(0, 1, 13)[1:]  # Its further points, along the far edge.
+_ALL_ROUND_RAD = np.linspace(0, np.pi, 7)
 _ROUND_END = np.linspace(0, 1, 33)
 _POINTS = len(_OUTWARD) + len(_ALONG_RIM)
 _SLACK_PER_RAD = 4e-4  # Times the square of the reach: 20 m for 570 km, and 2.5 km for a radian.
@@ -197,9 +198,12 @@ class _View:
         """
         peak_rad = self._peak_rad(self._angles_rad)
         last_rad = peak_rad[-1:]
-        growth_rad_s = self._far_rad(last_rad, later_s=0.5) - self._far_rad(last_rad, later_s=-0.5)
-        touch_rad = np.arccos(np.clip(-growth_rad_s / self._speed_rad_s, -1, 1))
-        rim_rad = last_rad + _ALONG_RIM[:, None] * (touch_rad - last_rad)
+        # Near the horizon the reach grows fast, and on an ellipsoid not at all bearings at once.
+        tried_rad = np.vstack([last_rad, _ALL_ROUND_RAD[:, None] + np.zeros_like(last_rad)])
+        growth_rad_s = self._far_rad(tried_rad, 0.5) - self._far_rad(tried_rad, -0.5)
+        arcs_rad = np.arccos(np.clip(-growth_rad_s / self._speed_rad_s, -1, 1)) - last_rad
+        arc_rad = arcs_rad.max(axis=0, initial=0) + arcs_rad.min(axis=0, initial=0)
+        rim_rad = last_rad + _ALONG_RIM[:, None] * arc_rad
         angles_rad = np.vstack([self._angles_rad, self._far_rad(rim_rad) + 2 * self._spare_rad])
         rim = slice(len(_OUTWARD) - 1, None)
         angles_rad[rim] = _beyond_chords_rad(angles_rad[rim], rim_rad[0] - last_rad)
