@@ -154,3 +154,4 @@ class Keywords(TypedDict, total=False):
     direction: Literal["northbound", "southbound", "ascending", "descending"] | None
     min_off_nadir_deg: Number | None
     look: Literal["left", "right"] | None
+    min_covered_percent: Number | None

@@ -79,7 +79,8 @@ class PredictCommand(ReportCommand):
 
 def searched_names(fields: Iterable[Field]) -> list[str]:
     """Return the names of those fields that a search gives."""
-    return [f.name for f in fields if isinstance(f.origin, Searched | Measured | AtInstant)]
+    kinds = Searched | Measured | AtInstant
+    return [f.name for f in fields if isinstance(f.origin, kinds) or f.origin == "engine"]
 
 
 def _suited_to_targets(names: Iterable[str], request: Request, *, narrow: bool) -> list[str]:
@@ -103,6 +104,8 @@ def _suited_to_targets(names: Iterable[str], request: Request, *, narrow: bool) 
         after["los_azimuth_deg"] += ["off_nadir_deg", "look"]
     if request.standard_magnitudes and kinds & {Station, Pointing}:
         after["los_azimuth_deg"].append("magnitude")
+    if any(target.applies("min_covered_percent") for target in targets):
+        after["los_azimuth_deg"].append("covered_percent")
     if request.has_data_rates:
         after["duration_s"].append("data_gb")
     suited = []

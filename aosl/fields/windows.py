@@ -149,6 +149,7 @@ WINDOW_FIELDS = DEFAULT_WINDOW_FIELDS | by_name(
     BETA,
     angle("off_nadir_deg", "Off\nnadir", AtInstant(lambda r: r.off_nadir_deg), decimals=4, shown=1),
     label("look", "Look", AtInstant(lambda r: r.look), either=("left", "right")),
+    number("covered_percent", "Covered\n%", "engine", decimals=4, shown=1),
     label("station", "Station", AtInstant(lambda r: r.station)),
     angle(
         "min_separation_deg",

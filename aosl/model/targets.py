@@ -458,19 +458,23 @@ class Area(Target):
     """A region that is fixed to the Earth or to the sky, and that a satellite is over or in.
 
     Attributes:
-        frame: What it is fixed to. An area on the sky leaves the four fields below at their
-            defaults.
+        frame: What it is fixed to. An area on the sky leaves the fields below at their defaults.
         subpoint: Whether the point beneath a satellite is on the line to the Earth's centre, or
             on the normal to the ellipsoid.
         swath_km: The whole width of a sensor's swath. Half of it widens the area.
         max_off_nadir_deg: How far to the side a sensor can look, which also widens the area.
+        min_off_nadir_deg, look: Windows are dropped unless some part of the area passes both.
+        min_covered_percent: Windows with less of the area within reach are dropped.
         cell: In a request for coverage, the limits that apply at each cell. Otherwise None.
     """
 
     frame: AreaFrame = "earth"
     subpoint: Literal["geocentric", "geodetic"] = "geocentric"
-    swath_km: float = 0.0  # This and the next are the conditions that `PointRules` declares.
+    swath_km: float = 0.0  # This and the next three are the limits that `PointRules` declares.
     max_off_nadir_deg: float | None = None
+    min_off_nadir_deg: float | None = None
+    look: Literal["left", "right"] | None = None
+    min_covered_percent: float | None = window_filter(None)
     cell: PointRules | None = None
 
 
@@ -618,6 +622,11 @@ A name is declared in one class, and means the same in any other that has such a
 """
 
 _BODIES_BY_CONDITION = [(key, limit.bodies) for key, limit in LIMITS.items() if limit.bodies]
+
+
+def is_flat_area(target: Target) -> bool:
+    """Say whether a target is a circle or a polygon on the Earth, which a sensor can image."""
+    return target.kind in ("earth_circle", "earth_polygon")
 
 
 def concrete(target: Target) -> AnyTarget:

@@ -41,6 +41,7 @@ PHRASES: dict[str, str | Callable[[Any], str]] = {
     "max_magnitude": "magnitude {} or brighter",
     "swath_km": lambda width_km: f"swath of {width_km:.12g} km" if width_km else "no swath",
     "look": "looking {}",
+    "min_covered_percent": "at least {}% of the area covered",
     "subpoint": "{} subsatellite point",
     "grazing_altitude_km": "line of sight at least {} km above the surface",
 }

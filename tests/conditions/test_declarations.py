@@ -93,7 +93,7 @@ NOT_TAKEN = {
     **dict.fromkeys(["earth_circle", "earth_polygon"], NOT_FOR_AREAS),
     **dict.fromkeys(
         ["earth_volume", "celestial_circle", "celestial_polygon", "celestial_volume"],
-        NOT_FOR_AREAS | {"swath_km"},
+        NOT_FOR_AREAS | {"swath_km", "look", "min_off_nadir_deg", "min_covered_percent"},
     ),
 }
 """The limits that a kind inherits a field for, but that the config refuses it on purpose."""

@@ -119,6 +119,7 @@ EXAMPLES = {
     ("to", "relay"): "B",
     ("obstructed_by", "eclipse"): "moon",
     ("min_range_km", "relay"): 4000,
+    "min_covered_percent": 20,
 }
 
 BESIDE = {
@@ -133,6 +134,15 @@ BESIDE = {
     "humidity_percent": {"refraction": "radio"},
     "obstructed_by": {"min_elevation_deg": -10},
     ("obstructed_by", "eclipse"): {},
+    "min_covered_percent": {"swath_km": 1000},
+    **{
+        (key, kind): small | {"swath_km": 3000}
+        for key in ("look", "min_off_nadir_deg")
+        for kind, small in [
+            ("earth_circle", {"radius_deg": 1}),
+            ("earth_polygon", {"lat_lon_deg": [[48, 10], [48, 11], [49, 10]]}),
+        ]
+    },
     "billing_step_s": {"cost_per_minute": 3},
     "antennas": {"turnaround_s": 7200},
     ("subpoint", "earth_volume"): {"shape": "shell"},

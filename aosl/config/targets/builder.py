@@ -111,7 +111,6 @@ class TargetBuilder:
         self._bodies, self._sites = bodies, SiteReader(bodies, files)
         self._applicable: dict[tuple[TargetKind, tuple[str, ...]], tuple[Nodes, Nodes]] = {}
         self._last: TargetEntry | None = None
-        self._served_by_imaged_areas: set[Served] = set()
         for shared in defaults, flags:  # A mistake in these is reported even if no target uses it.
             refuse_together(shared, *RADII)
             nodes = dict(shared)
@@ -200,6 +199,8 @@ class TargetBuilder:
         if not isinstance(area, Volume) or area.shape == "shell":
             area.subpoint = entry.subpoint or area.subpoint
         area.swath_km = or_default(entry.swath_km, area.swath_km)
+        area.min_off_nadir_deg, area.look = entry.min_off_nadir_deg, entry.look
+        area.min_covered_percent = entry.min_covered_percent
         _set_rules(area, resolved)
         return self._checked(area)
 
@@ -333,10 +334,6 @@ class TargetBuilder:
         self._carriers(entry.downlink_hz)
         self._carriers(entry.uplink_hz)
 
-    def unused_sensor_keys(self) -> list[Notice]:
-        """Warn of the limits of sensors that the areas built so far cannot apply."""
-        return self._sensors.area_notices(self._served_by_imaged_areas) if self._sensors else []
-
     def unused_flags(self) -> list[Notice]:
         """Warn of each flag that none of the targets built so far accepts.
 
@@ -373,16 +370,12 @@ class TargetBuilder:
         defaults, flags = self._defaults_and_flags(raw)
         nodes = overlay(defaults, raw.nodes, [RADII]) | flags
         sensors = self._sensors_over(raw.kind, nodes)
-        maps = self._take_maps(
-            nodes, defaults, sensors.over(raw.kind) if sensors else {}, raw.nodes, flags
-        )
+        maps = self._take_maps(nodes, defaults, sensors.values if sensors else {}, raw.nodes, flags)
         entry = self._last = TargetEntry(nodes, raw.place, like=self._last)
         satellites = self._satellites
         serves = satellites.served(entry.satellites, entry.exclude or ())
         if sensors:
             serves = satellites.served_by_both(serves, sensors.equipped)
-            if raw.section in AREAS:
-                self._served_by_imaged_areas.add(serves)
         hours = self._timetable.hours(entry.during, entry.not_during, names)
         return Resolved(entry, satellites.shared.by_satellite(maps), serves, hours)
 

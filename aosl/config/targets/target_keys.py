@@ -549,13 +549,20 @@ class TargetEntry(TypedEntry):
     )
     direction = Key(_DIRECTION, "Windows that go the other way are dropped.", _ALL, column="never")
     min_off_nadir_deg = Key(
-        number(0, 90), "Windows that peak nearer the nadir are dropped.", POINTS, column="exact"
+        number(0, 90), "Windows that peak nearer the nadir are dropped.", IMAGED, column="exact"
     )
     look = Key(
         _SIDE,
-        "The side of the ground track that the point must be on.",
-        POINTS,
+        "The side of the ground track that the point, or part of the area, must be on.",
+        IMAGED,
         "side look_side",
+        column="exact",
+    )
+    min_covered_percent = Key(
+        number(0, 100, "give a percentage of the area, such as 80"),
+        "Windows with less of the area within the sensor's reach are dropped.",
+        FLAT_AREAS,
+        "min_coverage min_coverage_percent",
         column="exact",
     )
 
