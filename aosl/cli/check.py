@@ -23,6 +23,7 @@ from aosl.reports.describe import (
     describe_tuning,
     moment,
     spell,
+    targets_as_written,
 )
 from aosl.reports.write import choose_format
 from aosl.scene import build_scene
@@ -99,10 +100,10 @@ def _magnitudes(request: Request) -> Iterator[str]:
 def _targets(request: Request, most: int | None) -> Iterator[str]:
     def row(target: Target) -> tuple[str, str]:
         user = "relay" if target.is_leg else "group"
-        remark = f"; only for its {user}" if target in unreported else ""
+        remark = f"; only for its {user}" if target.is_leg or target in unreported else ""
         return target.name, describe_target(target, request) + remark
 
-    targets, unreported = request.searched_targets, set(request.unreported_targets)
+    targets, unreported = targets_as_written(request), set(request.unreported_targets)
     if not targets:
         yield from ("", "Targets: 0")
     kinds = Counter(target.kind for target in targets)

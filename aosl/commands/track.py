@@ -147,7 +147,7 @@ def _has_observer(request: Request) -> bool:
 def _no_observer(request: Request, scheduled: bool) -> InputError:
     cause = "a track needs a station or a link to look from, and there is none"
     fix = "add a station, as in --station 40.43,-4.25,830"
-    if request.unreported_targets:
+    if any(not target.is_leg for target in request.unreported_targets):
         fix = "select the group's members with --target"
     return InputError(
         cause if request.targets else "there are no targets",

@@ -24,7 +24,7 @@ _ALTERNATIVES = (
     ("true_anomaly_deg", "mean_anomaly_deg"),
 )
 _MODEL: Parser[Literal["two_body", "j2"]] = one_of("two_body", "j2")
-_FRAME: Parser[DesignFrame] = one_of("equator", "ICRF", GCRF="ICRF")
+_FRAME: Parser[DesignFrame] = one_of("equator", "ICRF", GCRF="ICRF", J2000="ICRF", EME2000="ICRF")
 _LARGEST_PATTERN = 100_000
 _STAR_OR_DELTA = "[Ss][Tt][Aa][Rr]|[Dd][Ee][Ll][Tt][Aa]"  # A schema's pattern has no flag for case.
 
@@ -126,11 +126,11 @@ def design_satellites(
     if entry.frame is None and elements.center != "earth":
         doubt = _frame_doubt(name, elements, bodies[elements.center])
         notices.append(Notice("assumed_frame", doubt, None if entry.walker else name))
-    elif elements.frame == "equator" and elements.center == "earth" and entry.ltan is None:
+    elif elements.frame == "equator" and elements.center == "earth" and entry.raan_deg:
         doubt = (
             f"{elements.place}: with `frame: equator`, the raan_deg of {quote(name)} counts from "
-            "where the equator of its epoch crosses the ICRF's, which is near right ascension 90 "
-            "or 270; leave `frame` out to count it from the equinox"
+            "where the equator of its epoch crosses the ICRF's, which is not at the equinox; "
+            "leave `frame` out to count it from there"
         )
         notices.append(Notice("assumed_frame", doubt, None if entry.walker else name))
     if entry.walker is None:

@@ -20,7 +20,7 @@ from aosl.config.targets.links import find_ends
 from aosl.config.targets.magnitudes import read_magnitudes, unknown_magnitude_notices
 from aosl.config.targets.raw_targets import RawTarget, read_raw_targets
 from aosl.config.targets.selection import keep_needed, select_satellites
-from aosl.config.targets.sensors import read_sensors, unjudged_shares
+from aosl.config.targets.sensors import read_sensors, unapplied_filters, unapplied_shares
 from aosl.config.targets.target_keys import SECTIONS
 from aosl.config.targets.target_list import TargetList
 from aosl.config.targets.transmitters import Transmitters
@@ -118,9 +118,10 @@ def _load(
     listed = TargetList(raw_targets, links, settings.targets, overrides, catalogue)
     if for_coverage:
         targets, unreported = listed.build_areas(builder, notices), tuple[Target, ...]()
+        notices += unapplied_shares(targets)
     else:
         targets, unreported = listed.build(builder, notices)
-        notices += unjudged_shares((*targets, *unreported), satellite_values)
+        notices += unapplied_filters((*targets, *unreported), satellite_values)
     notices += builder.unused_flags() + timetable.stray_rows(listed.knows)
     notices += [*files.name_notices(listed.knows_as), *timetable.outside_notices(start_s, end_s)]
 

@@ -38,14 +38,15 @@ _GROUNDS: WeakKeyDictionary[Target, _Ground] = WeakKeyDictionary()
 def can_image(scene: Scene, windows: Columns, keys: Collection[str]) -> Bools:
     """Say in which windows of Earth areas some part of the area would have a window as a point.
 
-    Of `look` and `min_off_nadir_deg`, only the `keys` are applied.
+    Of `look` and `min_off_nadir_deg`, only the `keys` are applied. A satellite with no reach has
+    no strip, and keeps its windows.
     """
     ignored = dict.fromkeys({"look", "min_off_nadir_deg"} - set(keys))
     targets = [copy(target) for target in targets_of(scene, windows)]
     for target in targets:
         vars(target).update(ignored)
     imaged = np.ones(row_count(windows), bool)
-    for row, parts in _strips(scene, windows, targets, looks_aside):
+    for row, parts in _strips(scene, windows, targets):
         imaged[row] = shapely.intersects(_ground(scene, windows["target"][row]).shape, parts).any()
     return imaged
 
@@ -69,7 +70,7 @@ def covered_percent(scene: Scene, windows: Columns) -> Floats:
 def _reaches(scene: Scene, windows: Columns) -> Iterator[tuple[int, BaseGeometry]]:
     """Yield the row of each window that has a reach, and the ground within it."""
     targets = targets_of(scene, windows)
-    for row, parts in _strips(scene, windows, targets, lambda t: has_swath(t) and looks_aside(t)):
+    for row, parts in _strips(scene, windows, targets):
         shape = _ground(scene, windows["target"][row]).shape
         yield row, shapely.union_all([part for part in parts if shape.intersects(part)])
     for rows, km in _batches(windows, targets, lambda t: has_swath(t) and not looks_aside(t)):
@@ -77,10 +78,10 @@ def _reaches(scene: Scene, windows: Columns) -> Iterator[tuple[int, BaseGeometry
 
 
 def _strips(
-    scene: Scene, windows: Columns, targets: Sequence[Target], wanted: Callable[[Target], bool]
+    scene: Scene, windows: Columns, targets: Sequence[Target]
 ) -> Iterator[tuple[int, list[BaseGeometry]]]:
-    """Yield the row of each window whose target is wanted, and the parts of its strip."""
-    for rows, tolerance_km in _batches(windows, targets, wanted):
+    """Yield the row of each window that has a strip, and the parts of that strip."""
+    for rows, tolerance_km in _batches(windows, targets, lambda t: has_swath(t) and looks_aside(t)):
         own, tolerance_rad = take(windows, rows), tolerance_km / scene.request.ellipsoid.radius_km
         parts = strip_parts(scene, own, [targets[k] for k in rows], tolerance_rad, as_points=True)
         yield from zip(rows.tolist(), parts, strict=True)

@@ -67,6 +67,13 @@ def _in_general(kinds: set[str], stats: Stats) -> str:
         if keys := sorted(stats.members_filtered_by):
             return f"{apart}; some of their passes were filtered out by {either(keys)}."
         return f"{apart}."
+    if kinds == {"eclipse"}:
+        return "No satellite is in shadow in this span; try a longer one, or another season."
+    if kinds == {"relay"}:
+        return (
+            "No satellite has a link to a relay satellite while a station sees that one. "
+            "The stations' limits apply to it, even those from `defaults` and flags."
+        )
     if stats.causes_tried & LIGHTING_CAUSES:
         return "No pass in this span meets the lighting conditions; try a longer span."
     if kinds == {"pointing"}:

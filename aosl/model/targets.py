@@ -593,7 +593,7 @@ class Eclipse(Target):
     """The time that a satellite spends in a shadow.
 
     Attributes:
-        obstructed_by: The bodies whose shadows count. None is those that `sunlit` considers.
+        obstructed_by: Bodies whose shadows count, beside those that `sunlit` considers.
     """
 
     shadow: Shadow = "center"

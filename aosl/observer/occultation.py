@@ -50,9 +50,7 @@ def eclipsing_bodies(eclipse: Eclipse, satellite: Orbiter) -> set[str]:
     """Return the bodies whose shadows count for an eclipse. The Sun itself is never in one."""
     if satellite.body == "sun":
         return set()
-    if eclipse.obstructed_by is None:
-        return shading_bodies(satellite)
-    return set(eclipse.obstructed_by) - {satellite.body}
+    return shading_bodies(satellite) | (set(eclipse.obstructed_by or ()) - {satellite.body, "sun"})
 
 
 def _moon_between(*ends: Orbiter) -> set[str]:

@@ -31,6 +31,7 @@ from aosl.reports.describe import (
     describe_group,
     describe_site,
     spell_setting,
+    targets_as_written,
     when_and_whom,
 )
 from aosl.reports.phrases import phrase
@@ -68,7 +69,7 @@ def _rules(request: Request) -> list[Rules]:
 
     They are the target's own, except in a request for coverage, where they are its cells'.
     """
-    return [t.cell if isinstance(t, Area) and t.cell else t for t in request.searched_targets]
+    return [t.cell if isinstance(t, Area) and t.cell else t for t in targets_as_written(request)]
 
 
 def _target_sentences(request: Request) -> list[str]:
@@ -118,7 +119,7 @@ def _condition_sentences(request: Request) -> list[str]:
     if len(holders.get("open", ())) > _MOST_LISTED:  # Too many to list, as with exposures.
         timed = [target for targets in holders["open"].values() for target in targets]
         holders["open"] = {"set hours (see aosl check)": timed}
-    total = len(request.searched_targets)
+    total = len(_rules(request))
     parts = [part for values in holders.values() for part in _with_holders(values, total)]
     return [f"Conditions: {'; '.join(parts)}."] if parts else []
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache, partial
 from typing import Any, TypeAlias, assert_never
 
@@ -145,11 +145,27 @@ def describe_group(group: Group, request: Request) -> str:
     return f"in contact with {how_many} of {_few(names, ' and ')}"
 
 
+def targets_as_written(request: Request) -> list[Target]:
+    """Return the searched targets, with each relay's legs as the user knows them.
+
+    Its links are one, under the relay's name. A station is there once, however many relays use it.
+    """
+    targets = request.searched_targets
+    written = [target for target in targets if not target.is_leg]
+    for relay in (target for target in targets if isinstance(target, Relay)):
+        legs, names = [targets[i] for i in relay.members], {target.name for target in written}
+        links = [replace(leg, name=relay.name) for leg in legs if isinstance(leg, Link)]
+        written += links[:1] + [
+            leg for leg in legs if isinstance(leg, Station) and leg.name not in names
+        ]
+    return written
+
+
 def describe_eclipse(eclipse: Eclipse) -> str:
     """Return how much of the Sun is hidden, and by what if the user has said."""
     part = {"center": "the Sun's centre", "umbra": "all of the Sun", "penumbra": "any of the Sun"}
     bodies = " or ".join(map(body_name, eclipse.obstructed_by or ()))
-    return f"while {part[eclipse.shadow]} is hidden{f' by {bodies}' if bodies else ''}"
+    return f"while {part[eclipse.shadow]} is hidden{f', also by {bodies}' if bodies else ''}"
 
 
 def describe_site(station: Site) -> str:

@@ -169,7 +169,13 @@ class HamlibClient(ABC, Generic[Order]):
         wait_s = PATIENCE_S if usual_s is None else max(TIMEOUT_S, 3 * usual_s)
         sent_s = time.monotonic()
         try:
-            answer = self._exchange(command, lambda lines: len(lines) >= count, wait_s)
+            try:
+                answer = self._exchange(command, lambda lines: len(lines) >= count, wait_s)
+            except ConnectionError:
+                if not may_ignore:
+                    raise
+                self._connect()  # It may only have restarted, so it gets a second chance.
+                answer = self._exchange(command, lambda lines: len(lines) >= count, wait_s)
         except (_SilenceError, ConnectionError) as error:
             if not may_ignore:
                 raise

@@ -28,7 +28,7 @@ RadioOrder: TypeAlias = Tuning | Literal["put back"]
 
 _STEP_HZ = 10  # Many radios tune no finer, so a smaller difference is only their rounding.
 _FM_STEP_HZ = 200  # An FM repeater does not notice an error of this much.
-_COARSEST_HZ = 100  # A radio that shows a frequency further off than this has not just rounded it.
+_COARSEST_HZ = 12_500  # A radio that shows a frequency further off has not just rounded it.
 _CHECK_S = 10.0  # Between checks that the radio is still in split or satellite mode.
 _WIDEST_TURN_HZ = 1e6  # A greater change is not the dial: another VFO or band has been selected.
 _ONE_BAND = 0.1  # Two frequencies that differ by less than this share are in one band.

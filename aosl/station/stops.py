@@ -47,7 +47,8 @@ class DaemonReport(NamedTuple):
         - The report is true.
         - The daemon has an offset, if both limits lie equally far from the stock ones. But they may
           also have been set so, as -180 to 180 often is.
-        - The config's stops are true, if they lie beyond the report.
+        - The config's stops are true, if they lie beyond the report. But a GS-232 with an offset
+          is held to the offset.
         """
         reported, shift_deg = self._stops(mount, (0.0, 0.0)), self._shift_deg()
         guesses = [reported]
@@ -58,6 +59,7 @@ class DaemonReport(NamedTuple):
             is_round = not any(deg % 90 for deg in shift_deg)
             guesses = [reported, offset] if is_round else [offset, reported]
             if is_round or mount.keeps_stops(reported.travel):
+                # Prefer the guess that leaves the most of the config's travel.
                 guesses.sort(key=lambda guess: -round(sum(guess.travel.widths_deg), 3))
         travel = guesses[0].travel._replace(**mount.stops)
         if self.south_zero or self.limits.includes(travel):

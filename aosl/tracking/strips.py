@@ -43,7 +43,9 @@ _ALL_ROUND_RAD = np.linspace(0, np.pi, 7)
 _ROUND_END = np.linspace(0, 1, 33)
 _POINTS = len(_OUTWARD) + len(_ALONG_RIM)
 _SLACK_PER_RAD = 4e-4  # Times the square of the reach: 20 m for 570 km, and 2.5 km for a radian.
-_SPARE = 2.5  # In tolerances: one for the steps in time, one for the map, and a half for the area.
+_WIDENING = (
+    2.5  # In tolerances: one for the steps in time, one for the map, and a half for the area.
+)
 
 
 class _Sensors(NamedTuple):
@@ -156,7 +158,7 @@ def _beyond_chords_rad(radius_rad: Floats, step_rad: Floats) -> Floats:
 class _View:
     """What some sensors reach, each from one Earth-fixed state. The last axis is the sensors'.
 
-    With `spared_rad`, the near and far edges move outward by more than such a tolerance can lose.
+    `widen_for_rad` is a tolerance. With it, the edges move outward by more than it could lose.
 
     Attributes:
         slack_rad: The error that is allowed beyond the tolerance, so that a wide reach is quick.
@@ -168,7 +170,7 @@ class _View:
         velocity_km_s: Floats,
         sensors: _Sensors,
         radii_km: Radii,
-        spared_rad: float | None,
+        widen_for_rad: float | None,
     ) -> None:
         self._sensors, self._radii_km = sensors, np.array(radii_km)[:, None] + sensors.alt_km
         self._position_km, self._velocity_km_s = position_km, velocity_km_s
@@ -187,7 +189,7 @@ class _View:
             far_rad = self._far_rad(self._peak_rad(far_rad))
         self._sees: Bools = ((near_rad <= far_rad) & hits_earth)[0]
         self.slack_rad = _SLACK_PER_RAD * far_rad[0] ** 2
-        self._spare_rad = _SPARE * spared_rad + self.slack_rad if spared_rad else 0.0
+        self._widening_rad = _WIDENING * widen_for_rad + self.slack_rad if widen_for_rad else 0.0
         self._angles_rad = self._outward_rad(near_rad, far_rad)
 
     def front(self) -> tuple[Floats, Bools]:
@@ -204,7 +206,7 @@ class _View:
         arcs_rad = np.arccos(np.clip(-growth_rad_s / self._speed_rad_s, -1, 1)) - last_rad
         arc_rad = arcs_rad.max(axis=0, initial=0) + arcs_rad.min(axis=0, initial=0)
         rim_rad = last_rad + _ALONG_RIM[:, None] * arc_rad
-        angles_rad = np.vstack([self._angles_rad, self._far_rad(rim_rad) + 2 * self._spare_rad])
+        angles_rad = np.vstack([self._angles_rad, self._far_rad(rim_rad) + 2 * self._widening_rad])
         rim = slice(len(_OUTWARD) - 1, None)
         angles_rad[rim] = _beyond_chords_rad(angles_rad[rim], rim_rad[0] - last_rad)
         has_peak = (peak_rad > 0) & (peak_rad < np.pi)
@@ -225,7 +227,7 @@ class _View:
     def _outward_rad(self, near_rad: Floats, far_rad: Floats) -> Floats:
         """Return the central angles (..., points, n) between two edges (..., 1, n)."""
         near_rad = np.minimum(near_rad, far_rad)
-        return near_rad + _OUTWARD[:, None] * (far_rad + 2 * self._spare_rad - near_rad)
+        return near_rad + _OUTWARD[:, None] * (far_rad + 2 * self._widening_rad - near_rad)
 
     def _peak_rad(self, angle_rad: Floats) -> Floats:
         """Return the bearing at which a point so far away has stopped rising, or else 0 or pi.
@@ -258,7 +260,7 @@ class _View:
     def _at(self, angle_rad: Floats, bearing_rad: Floats) -> Floats:
         """Return the unit vectors (3, ..., n) at central angles and bearings (..., n)."""
         (up, sine), (cos_bearing, sin_bearing) = cos_sin(angle_rad), cos_sin(bearing_rad)
-        # All is moved toward the other side by the spare, and the far edge out by twice as much.
-        ahead, aside = sine * cos_bearing, sine * sin_bearing - self._spare_rad
+        # All is moved toward the other side by the widening, and the far edge out by twice as much.
+        ahead, aside = sine * cos_bearing, sine * sin_bearing - self._widening_rad
         axes = zip(self._up, self._ahead, self._aside, strict=True)
         return unit(np.array([up * u + ahead * f + aside * s for u, f, s in axes]))

@@ -202,6 +202,10 @@ def config_with(kind, target, key):
     if kind in ("pointing", "group", "relay"):
         stations = [{"name": "A", **SITE}, {"name": "B", "lat_deg": 40, "lon_deg": 0}]
         config |= {"stations": stations, "targets": target.get("name") or target.get("id") or "*"}
+    if (key, kind) == ("obstructed_by", "eclipse"):
+        config["start"] = "2026-08-12T12:00Z"  # A solar eclipse.
+        config["orbits"] = {"epoch": config["start"], "a_km": 7000, "i_deg": 60, "raan_deg": 40}
+        del config["satellites"]
     if key == "use_sensors":
         config["sensors"] = {"DEMO-LAB": {"swath_km": 3000}}
     return config

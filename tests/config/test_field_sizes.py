@@ -144,3 +144,25 @@ def test_keywords_give_the_same_rectangle_as_an_entry_and_check_words_it(tmp_pat
     for command in "check", "predict":
         words = " ".join(aosl(command, tmp_path / "run.yaml").out.split())
         assert "100 deg wide and 40 deg high at position angle 30, centred on azimuth 180" in words
+
+
+@pytest.mark.parametrize(
+    ("beside", "titles"),
+    [
+        ("width_deg: 3, height_deg: 2", "Width (arcmin),Height (arcmin)"),
+        ("radius_deg: 1.75", "Width (deg),Height (deg)"),
+        ("width_deg: 3, height_deg: 2, position_angle_deg: 10", "Position Angle,Type"),
+    ],
+)
+def test_a_catalogues_own_sizes_and_angles_never_replace_the_cameras(tmp_path, beside, titles):
+    (tmp_path / "t.csv").write_text(f"ra,dec,{titles}\n1,2,6,4\n")
+    (tmp_path / "plain.csv").write_text("ra,dec\n1,2\n")
+
+    def field(file, notices):
+        text = f"stations: [JN58]\npointings: [{{file: {file}, {beside}}}]"
+        pointing = load(tmp_path, text, notices).targets[-1]
+        return pointing.radius_deg, pointing.rectangle
+
+    notices = []
+    assert field("t.csv", notices) == field("plain.csv", [])
+    assert "ignored_column" in {notice.code for notice in notices}

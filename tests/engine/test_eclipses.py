@@ -104,8 +104,12 @@ def test_umbra_and_penumbra_are_those_of_spice(tmp_path, center, shading, a_km, 
         day = spice.cell_double(2)
         spice.wninsd(epoch, epoch + 24 * HOUR_S, day)
         for shadow, kind in ("umbra", "FULL"), ("penumbra", "ANY"):
-            front, back = (shading, "ELLIPSOID", f"IAU_{shading}"), ("SUN", "ELLIPSOID", "IAU_SUN")
-            found = spice.gfoclt(kind, *front, *back, "NONE", "-9", 30.0, day)
+            found, sun = spice.cell_double(200), ("SUN", "ELLIPSOID", "IAU_SUN")
+            for body in {center, shading}:
+                front = body, "ELLIPSOID", f"IAU_{body}"
+                hidden = spice.gfoclt(kind, *front, *sun, "NONE", "-9", 30.0, day)
+                assert len(hidden) or (body, shadow) == ("moon", "umbra")
+                found = spice.wnunid(found, hidden)
             own = [
                 seconds(each[edge]) - seconds(start)
                 for each in windows
@@ -146,8 +150,6 @@ def test_a_group_takes_an_eclipse_and_default_filters_leave_it_alone(tmp_path):
     [
         ("{shadow: dark}", "choose umbra, penumbra or center"),
         ("{name: A, shadow: dark}", "choose umbra, penumbra or center"),
-        ("{obstructed_by: []}", "cast a shadow"),
-        ("{obstructed_by: sun}", "cast a shadow"),
         ("{sunlit: true}", "eclipses do not take sunlit"),
     ],
 )
@@ -155,3 +157,15 @@ def test_a_bad_eclipse_is_refused_with_its_place(tmp_path, eclipse, said):
     (tmp_path / "run.yaml").write_text(f"eclipses:\n  - {eclipse}\n")
     outcome = aosl("predict", tmp_path / "run.yaml", *FLEET_DAY)
     assert (outcome.code, "run.yaml:2: " in outcome.err, said in outcome.err) == (2, True, True)
+
+
+@pytest.mark.parametrize("body", ["moon", "none", "sun"])
+def test_the_stations_obstacles_take_no_shadow_away(body):
+    question = *FLEET_DAY, "--eclipses", "umbra", "-f", "jsonl"
+    assert lines("predict", *question, "--obstructed-by", body) == lines("predict", *question)
+
+
+def test_an_eclipse_that_is_named_for_a_shadow_has_that_one(tmp_path):
+    (tmp_path / "run.yaml").write_text("eclipses: [{name: umbra}]")
+    named = lines("predict", tmp_path / "run.yaml", *FLEET_DAY, "-f", "jsonl")
+    assert named == lines("predict", *FLEET_DAY, "--eclipses", "umbra", "-f", "jsonl")

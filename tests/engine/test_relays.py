@@ -153,7 +153,7 @@ def test_a_filter_judges_the_joined_window(tmp_path):
         ({"via": None}, {}, "it has no `via`"),
         ({"to": "Hmoe"}, {}, "no station matches 'Hmoe'"),
         ({}, {"stations": []}, "no station to relay to"),
-        ({"via": "*"}, {}, "no satellite to relay for"),
+        ({}, {"defaults": {"satellites": "DEMO-LAB"}}, "none of its stations serves"),
         ({"min_range_km": 9, "max_range_km": 8}, {}, "min_range_km"),
         ({"min_elevation_deg": 5}, {}, "relays do not take min_elevation_deg"),
     ],
@@ -161,3 +161,26 @@ def test_a_filter_judges_the_joined_window(tmp_path):
 def test_a_bad_relay_is_refused_with_its_place(tmp_path, relay, keys, said):
     outcome = aosl("predict", write(tmp_path, relay, **keys))
     assert (outcome.code, "run.yaml:1: " in outcome.err, said in outcome.err) == (2, True, True)
+
+
+@pytest.mark.parametrize(
+    ("relay", "keys", "said"),
+    [
+        ({"from": "DEMO-CAM-1"}, {}, "no selected satellite is left"),
+        ({"via": "GONE"}, {"skip_missing": True}, "'GONE', so it is left out"),
+        ({"max_range_km": {"DEMO-GEO": 38_000}}, {}, "names only relays"),
+        ({}, {"defaults": {"exclude": "DEMO-HEO"}}, "none of its stations serves DEMO-HEO"),
+    ],
+)
+def test_a_part_of_a_relay_that_has_no_effect_only_warns(tmp_path, relay, keys, said):
+    outcome = aosl("predict", write(tmp_path, relay, **keys), "-f", "csv")
+    assert said in outcome.err
+    assert "Home" in {row["target"] for row in outcome.rows}
+
+
+def test_the_legs_are_shown_as_they_were_written(tmp_path):
+    config = write(tmp_path, {"grazing_altitude_km": 100})
+    assert {"Stations: 1", "Relays: 1", "Links: 1"} <= set(aosl("check", config).out.splitlines())
+    heading = " ".join(aosl("predict", config).out.split())
+    assert "Relayed: through DEMO-HEO or DEMO-GEO to Home." in heading
+    assert " at Relayed." in heading

@@ -7,7 +7,7 @@ checks the type of the one against that of the other.
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar, assert_never
+from typing import NamedTuple, TypeVar, assert_never, get_args
 
 from aosl.config.bodies import Bodies
 from aosl.config.files import Files
@@ -54,6 +54,7 @@ from aosl.model.targets import (
     Polygon,
     Relay,
     Rules,
+    Shadow,
     SiteRules,
     Station,
     Target,
@@ -206,16 +207,14 @@ class TargetBuilder:
 
     def _eclipse(self, named: Named) -> Eclipse:
         resolved = self._resolve_named(named)
+        # One that is named for a shadow would mislead if it had another.
+        by_name = (shadow for shadow in get_args(Shadow) if shadow == named.given.lower())
         eclipse = Eclipse(
             name=named.name,
             place=named.raw.place,
-            shadow=resolved.entry.shadow or Eclipse.shadow,
+            shadow=resolved.entry.shadow or next(by_name, Eclipse.shadow),
             obstructed_by=self._sites.obstacles(resolved.entry),
         )
-        if (bodies := eclipse.obstructed_by) is not None and (not bodies or "sun" in bodies):
-            raise resolved.entry.nodes["obstructed_by"].error(
-                "obstructed_by must name the bodies that cast a shadow", "write it as [earth, moon]"
-            )
         _set_rules(eclipse, resolved)
         return eclipse
 
@@ -280,14 +279,15 @@ class TargetBuilder:
         self, named: Named, stations: Sequence[Station], first_leg: int
     ) -> tuple[Relay, list[Target]]:
         """Return a relay and its legs, whose positions among the targets start at `first_leg`."""
-        from aosl.config.targets.relays import as_leg, find_relay_ends, without
+        from aosl.config.targets.relays import as_leg, check_relay, find_relay_ends, without
 
         satellites = self._satellites
         with _naming_errors(named):
             resolved = self._resolve_named(named)
             entry = resolved.entry
             via, sources = find_relay_ends(entry, named.raw, resolved.serves, satellites)
-            links = [self._link(named.raw, resolved, to, sources) for to in sorted(via)]
+            check_relay(named, via, sources, stations, resolved.by_satellite, satellites)
+            links = [self._link(named.raw, resolved, to, sources) for to in sorted(via) if sources]
             legs: list[Target] = [
                 *(as_leg(link, None, None, satellites) for link in links),
                 *(

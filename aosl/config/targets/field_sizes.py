@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 from aosl.config.syntax.keys import Nodes, or_default
 from aosl.config.targets.target_keys import TargetEntry
 from aosl.model.targets import Rectangle
-from aosl.readers.tables.headers import header_words
 from aosl.readers.tables.table import Column
 
 RADIUS, POSITION_ANGLE = "radius_deg", "position_angle_deg"
@@ -39,22 +38,25 @@ def judge_rectangle_columns(columns: Sequence[Column], given: Collection[str]) -
     """Leave unread each column that is titled like a key of a rectangle, but may be something else.
 
     A "width" may count pixels, and a "Width (arcmin)" may be a galaxy's. So a side needs its key
-    as its title. Any unit of angle will do if the table has both sides and nothing else gives a
-    radius. A position angle is read only if there are sides to turn.
+    as its title. Two sides in any unit of angle will do if one has such a title, or if nothing else
+    gives a size. A position angle is read only if there are sides to turn. To replace one that is
+    given elsewhere, it needs its key as its title.
 
     `given` are the keys that the rows get from elsewhere, such as `defaults`.
     """
     headings = [column.heading for column in columns if column.heading]
     with_unit = {heading.key for heading in headings if heading.unit and not heading.remark}
-    has_radius = RADIUS in given or any(heading.key == RADIUS for heading in headings)
-    is_only_size = with_unit.issuperset(SIDES) and not has_radius
+    has_size = any(key in given for key in SIZES) or any(each.key == RADIUS for each in headings)
+    has_named_side = any(_is_named(column, side) for column in columns for side in SIDES)
+    is_only_size = with_unit.issuperset(SIDES) and (has_named_side or not has_size)
 
     def is_side(column: Column) -> bool:
         heading = column.heading
         if not heading or heading.key not in SIDES:
             return False
-        is_named = header_words(column.title) == header_words(heading.key)
-        return is_named or (is_only_size and bool(heading.unit) and not heading.remark)
+        return _is_named(column, heading.key) or (
+            is_only_size and bool(heading.unit) and not heading.remark
+        )
 
     has_sides = any(side in given for side in SIDES) or any(map(is_side, columns))
 
@@ -62,7 +64,12 @@ def judge_rectangle_columns(columns: Sequence[Column], given: Collection[str]) -
         if not (heading := column.heading):
             return False
         if heading.key == POSITION_ANGLE:
-            return not has_sides or bool(heading.remark)
+            is_rival = POSITION_ANGLE in given and not _is_named(column, POSITION_ANGLE)
+            return not has_sides or bool(heading.remark) or is_rival
         return heading.key in SIDES and not is_side(column)
 
     return [column._replace(heading=None) if is_doubtful(column) else column for column in columns]
+
+
+def _is_named(column: Column, key: str) -> bool:
+    return column.title.strip().lower() == key

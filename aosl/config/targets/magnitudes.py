@@ -113,7 +113,7 @@ def _intrinsic_notices(table: "Table") -> Iterator[Notice]:
                 "assumed_phase",
                 f"{table.header}: {quote(title)} is read as the magnitude when half lit. If the "
                 "values are Quicksat's, which are at full phase, every pass comes out 1.24 too "
-                f"bright: add 1.24, or give qs.mag itself. Else title the column {_KEY}",
+                f"bright: add 1.24, or give qs.mag itself. If they are half lit, call it {_KEY}",
             )
 
 

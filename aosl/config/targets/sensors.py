@@ -1,6 +1,6 @@
 """The config's `sensors`: how far to the side each satellite can image."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from aosl.config.syntax.keys import Entry, Key, read_entry
@@ -60,28 +60,41 @@ def read_sensors(node: Node | None, satellites: SatelliteValues) -> Sensors | No
     return Sensors(None if is_all else shared.served(carried), values)
 
 
-def unjudged_shares(targets: Iterable[Target], satellites: SatelliteValues) -> list[Notice]:
-    """Warn of areas whose `min_covered_percent` cannot be applied, for want of a reach."""
-    areas = [
-        area
-        for area in targets
-        if isinstance(area, Area)
-        and area.applies("min_covered_percent")
-        and any(
-            own.min_covered_percent and not (own.swath_km or own.max_off_nadir_deg)
-            for satellite in satellites.selected
-            if area.serves is None or satellite in area.serves
-            for own in [area.for_satellite(satellite)]
-        )
-    ]
-    if not areas:
+def unapplied_filters(targets: Iterable[Target], satellites: SatelliteValues) -> list[Notice]:
+    """Warn of the filters on what is imaged that an area cannot apply, for want of a reach."""
+    areas, notices = [target for target in targets if isinstance(target, Area)], []
+    for key in "look", "min_off_nadir_deg", "min_covered_percent":
+        unjudged = [
+            area
+            for area in areas
+            if area.applies(key)
+            and any(
+                own.limit(key) and not (own.swath_km or own.max_off_nadir_deg)
+                for satellite in satellites.selected
+                if area.serves is None or satellite in area.serves
+                for own in [area.for_satellite(satellite)]
+            )
+        ]
+        if unjudged:
+            message = (
+                f"{unjudged[0].place}: {key} keeps every window over {_some(unjudged)} of a "
+                "satellite with no reach; give swath_km, or a sensor with max_off_nadir_deg"
+            )
+            notices.append(Notice("unused_key", message))
+    return notices
+
+
+def unapplied_shares(areas: Iterable[Target]) -> list[Notice]:
+    """Warn that `aosl coverage` does not apply `min_covered_percent`, if some area has it."""
+    if not (limited := [area for area in areas if area.applies("min_covered_percent")]):
         return []
+    message = f"min_covered_percent has no effect on the coverage of {_some(limited)}"
+    return [Notice("unused_key", f"{limited[0].place}: {message}, as a cell is a point")]
+
+
+def _some(areas: Sequence[Target]) -> str:
     more = f" and {counted(len(areas) - 1, 'other area')}" * (len(areas) > 1)
-    message = (
-        f"{areas[0].place}: min_covered_percent keeps every window over {quote(areas[0].name)}"
-        f"{more} of a satellite with no reach; give swath_km, or a sensor with max_off_nadir_deg"
-    )
-    return [Notice("unused_key", message)]
+    return quote(areas[0].name) + more
 
 
 def _sensor(pattern: Node, node: Node) -> Entry:
