@@ -4,6 +4,7 @@ import pytest
 
 from aosl.config.load import load_request
 from aosl.config.overrides import Overrides
+from tests.cli.running import FLEET, START, aosl
 from tests.config.helpers import load, read_file, refusal, write_catalogue
 
 HERE = "lat_deg: 48, lon_deg: 11"
@@ -236,3 +237,18 @@ def test_bad_limits_are_refused_with_their_line(tmp_path, text, words):
 
 def test_a_swath_for_stations_alone_points_to_points(tmp_path):
     assert "--point" in refusal(tmp_path, "duration: 1h", keys={"swath_km": "290"}).fix
+
+
+def test_an_area_with_no_reach_keeps_its_windows_and_warns(tmp_path):
+    """`defaults` may hold a radar for points, but only a sensor gives an area its angle."""
+    (tmp_path / "run.yaml").write_text(
+        "defaults: {min_off_nadir_deg: 26, max_off_nadir_deg: 40, look: right}\n"
+        "circles: [{lat_deg: 50, lon_deg: 6, radius_km: 150, min_covered_percent: 50}]"
+    )
+    (tmp_path / "plain.yaml").write_text("circles: [{lat_deg: 50, lon_deg: 6, radius_km: 150}]")
+    question = "--orbits", FLEET, "--start", START, "--duration", "3d", "-f", "csv"
+    outcome = aosl("predict", tmp_path / "run.yaml", *question)
+    assert outcome.rows == aosl("predict", tmp_path / "plain.yaml", *question).rows != []
+    assert outcome.err.count("with no reach") == 3
+    cells = aosl("coverage", tmp_path / "run.yaml", *question, "--spacing", 100)
+    assert "min_covered_percent has no effect" in cells.err
