@@ -90,3 +90,10 @@ def test_quicksats_title_on_a_table_is_warned_of(predict, title):
     outcome = predict(HALF_LIT.replace("standard_magnitude", title))
     assert outcome.out == predict(HALF_LIT).out
     assert "1.24 too bright" in outcome.err
+
+
+def test_the_flag_refuses_a_number_and_says_which_files_it_takes(predict):
+    refused = predict(ROW, "--standard-magnitudes", "3")
+    assert refused.code == 2
+    assert "--standard-magnitudes: this takes a file, but has '3'" in refused.err
+    assert "qs.mag" in refused.err

@@ -31,13 +31,16 @@ _UNOFFICIAL_NUMBERS = range(70_000, 100_000)
 
 
 def read_magnitudes(node: Node | None, catalogue: Catalogue, files: Files) -> dict[int, float]:
-    """Return standard magnitudes by satellite, from a number, a map of patterns or a file."""
+    """Return standard magnitudes by satellite, from a map of patterns or a file."""
     if node is None:
         return {}
     if isinstance(node.value, dict) and node.value.keys() == {"file"}:
         node = node.value["file"]
     if isinstance(node.value, str) and any(map(str.isalpha, node.value)):
         return assign(catalogue, _from_file(node, catalogue, files))
+    if isinstance(node.value, str) and node.place.source.startswith("--"):
+        cause = f"this takes a file, but has {quote(node.value)}"
+        raise node.error(cause, f"name Quicksat's qs.mag, or a table that starts with {_HEADER}")
     entries = pattern_entries(node, '{ISS: -1.8, "STARLINK*": 5.5}, or name a file')
     given = [
         (pattern, MAGNITUDE(each, _KEY)) for pattern, each in entries if each.value is not None
