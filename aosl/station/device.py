@@ -106,6 +106,7 @@ class Device(Generic[Order]):
         client = self._client
         if not client.is_open:
             client.open()
+            client.poll()  # An order may need no command, and a connection alone is no answer.
         if order is not None:
             return client.obey(order)
         client.poll()

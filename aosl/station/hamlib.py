@@ -231,19 +231,19 @@ class HamlibClient(ABC, Generic[Order]):
             self._socket.recv(_LONGEST_ANSWER)
         self._socket.settimeout(TIMEOUT_S)
         self._socket.sendall(f"{command}\n".encode())
-        if not (received := self._receive(wait_s)):
-            raise _SilenceError(f"it did not answer within {wait_s:.0f} s")
+        if not (received := self._receive(command, wait_s)):
+            raise _SilenceError(f"it did not answer {quote(command)} within {wait_s:.0f} s")
         deadline_s = time.monotonic() + TIMEOUT_S
         while (answer := _whole_answer(received, is_whole)) is None:
             if len(received) > _LONGEST_ANSWER:
                 raise ProtocolError(f"its answer to {quote(command)} has no end")
-            if not (more := self._receive(deadline_s - time.monotonic())):
+            if not (more := self._receive(command, deadline_s - time.monotonic())):
                 raise TimeoutError(f"it did not finish its answer within {TIMEOUT_S:g} s")
             received += more
         return answer
 
-    def _receive(self, wait_s: float) -> bytes:
-        """Return the next bytes from the daemon, or none if none come in time."""
+    def _receive(self, command: str, wait_s: float) -> bytes:
+        """Return the next bytes of the answer to a command, or none if none come in time."""
         assert self._socket
         if wait_s <= 0:
             return b""
@@ -253,7 +253,7 @@ class HamlibClient(ABC, Generic[Order]):
                 return received
         except TimeoutError:
             return b""
-        raise ConnectionError("it closed the connection")
+        raise ConnectionError(f"it closed the connection when sent {quote(command)}")
 
 
 def _whole_answer(received: bytes, is_whole: Callable[[list[str]], bool]) -> Answer | None:

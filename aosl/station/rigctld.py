@@ -29,7 +29,8 @@ RadioOrder: TypeAlias = Tuning | Literal["put back"]
 _STEP_HZ = 10  # Many radios tune no finer, so a smaller difference is only their rounding.
 _FM_STEP_HZ = 200  # An FM repeater does not notice an error of this much.
 _COARSEST_HZ = 12_500  # A radio that shows a frequency further off has not just rounded it.
-_CHECK_S = 10.0  # Between checks that the radio is still in split or satellite mode.
+_CHECK_S = 10.0  # Between checks that the radio is still in split.
+_SATELLITE_MODE = ("u SATMODE", 1)  # The question, and the lines of its answer.
 _WIDEST_TURN_HZ = 1e6  # A greater change is not the dial: another VFO or band has been selected.
 _ONE_BAND = 0.1  # Two frequencies that differ by less than this share are in one band.
 _LINE_FAULTS = (-5, -6, -8, -13, -14, -20)  # Hamlib's codes for a timeout, a bad line, no power.
@@ -131,7 +132,13 @@ class RigctldClient(HamlibClient[RadioOrder]):
         return self._value("t") not in (None, "0")
 
     def _has_left_split(self) -> bool:
-        """Say, now and then, if the split has been undone, so that PTT would go to the downlink."""
+        """Say whether the split has been undone, so that PTT would go to the downlink.
+
+        Out of satellite mode, each new uplink would exchange Main and Sub. So that mode is checked
+        every time, and a plain split only now and then.
+        """
+        if self._split_check == _SATELLITE_MODE:
+            return self._value(*_SATELLITE_MODE) == "0"
         if not self._split_check or time.monotonic() < self._check_due_s:
             return False
         self._check_due_s = time.monotonic() + _CHECK_S
@@ -229,7 +236,7 @@ class RigctldClient(HamlibClient[RadioOrder]):
         # In satellite mode an Icom refuses the split, as it already transmits on Sub.
         is_refused = code and not (layout.is_full_duplex and self._value("u SATMODE") == "1")
         self._note_refusal(command, f"with RPRT {code}" if is_refused else None)
-        checks = [("u SATMODE", 1)] * layout.is_full_duplex + [("s", 2)]
+        checks = [_SATELLITE_MODE] * layout.is_full_duplex + [("s", 2)]
         self._split_check = next((each for each in checks if self._value(*each) == "1"), None)
         self._check_due_s = time.monotonic() + _CHECK_S
 
@@ -246,6 +253,8 @@ class RigctldClient(HamlibClient[RadioOrder]):
 
     def _put_back(self) -> None:
         """Undo the set-up, the last step first."""
+        if self._split_check == _SATELLITE_MODE and self._has_left_split():
+            self._try("U SATMODE 1")  # In the other mode, the same steps would reach other VFOs.
         self._channel = self._split_check = None
         while self._undo:
             for command in self._undo[-1]:

@@ -79,10 +79,16 @@ class DaemonReport(NamedTuple):
         return azimuth_deg, elevation_deg
 
     def _shift_deg(self) -> Position:
-        """Return how far each axis's limits lie from the stock ones, if both ends agree."""
+        """Return how far each axis's limits lie from the stock ones, if both ends agree.
+
+        A GS-232 is often limited to 360, so that counts as a stock limit too.
+        """
         if self.stock is None:
             return 0.0, 0.0
         shifts_deg = [deg - usual for deg, usual in zip(self.limits, self.stock, strict=True)]
+        is_near_stock = self.model in _GS232_MODELS and abs(shifts_deg[0]) < 90
+        if is_near_stock and abs(self.limits.max_azimuth_deg - 360 - shifts_deg[0]) <= 0.02:
+            shifts_deg[1] = shifts_deg[0]
         azimuth_deg, elevation_deg = (
             round(low, 2) if math.isclose(low, high, abs_tol=0.02) else 0.0
             for low, high in (shifts_deg[:2], shifts_deg[2:])

@@ -26,6 +26,7 @@ USUAL_SPEED_DEG_S = 6.0
 """A turn in a minute. It weighs a slew against a wait at the stop, if no speed is given."""
 
 _OFF_TARGET_DEG = 1.0  # Time at a lesser error counts in proportion.
+_SHORT_TILT_DEG = 10.0  # The same for a flip that stops short of the far horizon.
 _STEP_S = 1.0
 _MOST_STEPS = 4000
 _TIE_S = 1e-6
@@ -120,7 +121,10 @@ def choose_path(
     wanted_deg = azimuth_deg + 180 * half_turns[:, None]
     reached_deg = _within_stops(travel, wanted_deg, elevation_deg, flipped[:, None])
     error_deg = separation_deg(reached_deg, np.array([azimuth_deg, elevation_deg])[:, None])
-    off_target_s = np.minimum(error_deg / _OFF_TARGET_DEG, 1) * (los_s - aos_s) / steps
+    # A few degrees at the two ends of a pass must not outweigh a whole turn at its peak.
+    short_deg = flipped[:, None] * np.maximum(180 - elevation_deg - travel.max_elevation_deg, 0)
+    share = np.maximum(error_deg - short_deg, 0) / _OFF_TARGET_DEG + short_deg / _SHORT_TILT_DEG
+    off_target_s = np.minimum(share, 1) * (los_s - aos_s) / steps
 
     slew_deg_s = speed_deg_s or USUAL_SPEED_DEG_S
     off_target_s[:, 0] += _TIE_S * np.arange(len(half_turns))

@@ -103,6 +103,22 @@ def test_a_daemon_that_fails_in_mid_pass_is_warned_of_and_found_again(
     assert rotctld.values("P")[-1][0] % 360 == pytest.approx(second["los_azimuth_deg"], abs=1e-3)
 
 
+def test_a_server_that_cannot_give_its_frequency_is_lost_and_never_said_to_be_back(
+    tmp_path, relay, monkeypatch
+):
+    monkeypatch.setattr(device, "RETRY_S", 0.01)
+
+    def answer(line):
+        if not line.startswith(b"F"):
+            raise ConnectionError  # So the server hangs up.
+        return b"RPRT 0\n"
+
+    config = write_config(tmp_path, CARRIERS, satellites=["DEMO-LAB"], duration="3h")
+    events = rehearse(config, "--radio", relay(answer).address)
+    assert codes(events) == ["device_lost"]
+    assert "when sent 'f'" in only(events, "warning")[0]["message"]
+
+
 def test_a_refusal_is_warned_of_once_and_the_rest_goes_on(tmp_path, relay):
     answers = {b"f": b"145000000\nVFOA\n", b"F": b"RPRT 0\n"}
     receiver = relay(lambda line: answers.get(line[:1], b"RPRT -11\n"))

@@ -284,6 +284,7 @@ def test_a_radio_that_leaves_its_split_is_set_up_again(
 ):
     monkeypatch.setattr(rigctld, "_CHECK_S", 0)
     radio, uplinks_hz = connected(plug_in, RADIOS[name]()), []
+    before = settings(radio)
 
     def look(_):
         uplinks_hz.append(round(radio.sending.hz, -5))
@@ -292,3 +293,17 @@ def test_a_radio_that_leaves_its_split_is_set_up_again(
     events = follow(part_of_a_pass(tmp_path, FM, {}, 30), 10, look, radio=radio.address)
     assert codes(events) == ["radio_changed"]
     assert uplinks_hz == pytest.approx([145.85e6] * 3, abs=6e4)
+    assert settings(radio) == before
+
+
+@pytest.mark.parametrize("length_s", [10, 30])
+def test_a_radio_that_leaves_satellite_mode_is_put_back_whole(tmp_path, plug_in, length_s):
+    """It leaves after every step: with one step, that is only noticed as it is put back."""
+    radio = connected(plug_in, Ic9700())
+    before = settings(radio)
+
+    def leave(_):
+        radio.is_satellite_mode = False
+
+    follow(part_of_a_pass(tmp_path, FM, {}, length_s), 10, leave, radio=radio.address)
+    assert settings(radio) == before

@@ -47,6 +47,8 @@ def watch(config, controller, step_s):
         (Gs232b, ["-o", "-10"], "", {}, -10, []),
         (Gs232b, ["-o", "-15"], "", azimuths(0, 450), -15, ["rotator_limits"]),
         (Gs232b, ["-o", "10"], "", azimuths(0, 450), 10, ["rotator_limits"]),
+        (Gs232b, ["-o", "-15"], "max_az=360", {}, -15, []),
+        (Gs232b, ["-o", "10"], "max_az=360", azimuths(-10, 350), 10, []),
         (Easycomm, [], "min_az=-30,max_az=330", azimuths(-30, 330), 0, []),
         (Gs232b, ["-o", "-180"], "", {}, 180, []),
         (Gs232b, ["-o", "-180"], "", azimuths(180, 630), 180, []),
@@ -71,6 +73,16 @@ def test_the_antenna_points_at_the_satellite_and_never_swings_round_in_a_pass(
     for position_deg, true_deg in passes:
         # The GS-232B rounds each axis to a degree.
         assert error_deg(position_deg - [[ahead_deg], [0]], true_deg).max() < 0.75
+        assert np.abs(np.diff(position_deg[0])).max() < 180
+
+
+def test_a_flip_that_stops_short_of_the_horizon_is_better_than_a_swing(tmp_path, plug_in):
+    controller = plug_in(Gs232b(), "-O", "5")
+    events, passes = watch(write_config(tmp_path, {}, **MANY_PASSES), controller, 45)
+    assert not codes(events)
+    assert max(position_deg[1].max() for position_deg, _ in passes) == 180
+    for position_deg, true_deg in passes:
+        assert error_deg(position_deg - [[0], [5]], true_deg).max() < 5.75
         assert np.abs(np.diff(position_deg[0])).max() < 180
 
 
