@@ -15,7 +15,7 @@ from aosl.errors import InputError, Notice, Place
 from aosl.fields.field import Field
 from aosl.fields.samples import DEFAULT_SAMPLE_FIELDS, SAMPLE_FIELDS, STATE_FIELDS
 from aosl.model.request import Request
-from aosl.model.targets import Link, Site, Station
+from aosl.model.targets import Link, Relay, Site, Station
 from aosl.readers.limits import MAX_TRACK_ROWS
 from aosl.readers.text.times import parse_duration_s
 from aosl.reports.report import ROW_FORMATS, Format, Layout, Report
@@ -147,7 +147,9 @@ def _has_observer(request: Request) -> bool:
 def _no_observer(request: Request, scheduled: bool) -> InputError:
     cause = "a track needs a station or a link to look from, and there is none"
     fix = "add a station, as in --station 40.43,-4.25,830"
-    if any(not target.is_leg for target in request.unreported_targets):
+    if any(isinstance(target, Relay) for target in request.targets):
+        fix = "a relay has no angles of its own, so select a station or a link with --target"
+    elif any(not target.is_leg for target in request.unreported_targets):
         fix = "select the group's members with --target"
     return InputError(
         cause if request.targets else "there are no targets",

@@ -13,7 +13,7 @@ from aosl.engine.stats import Stats
 from aosl.engine.target_set import opening_times
 from aosl.model.conditions import LIGHTING_CAUSES
 from aosl.model.request import Request
-from aosl.model.targets import Group, Pointing, Station, Target
+from aosl.model.targets import Group, Link, Pointing, Relay, Station, Target
 from aosl.observer.sites import Sites, lowest_elevation_deg
 from aosl.orbits.lookup import states_km
 from aosl.wording import either
@@ -100,6 +100,9 @@ def _never(target: Target, request: Request, almanac: Almanac) -> str | None:
         request.satellites[number].selected for number in target.serves
     ):
         return "serves none of the selected satellites"
+    if isinstance(target, Relay):
+        has_link = any(isinstance(request.searched_targets[i], Link) for i in target.members)
+        return None if has_link else "has no relay satellite"
     if isinstance(target, Group) and (reason := _too_few_members(target, request, almanac)):
         return reason
     if isinstance(target, Pointing) and not _rises(target, almanac, opens_s, closes_s):

@@ -164,7 +164,8 @@ def targets_as_written(request: Request) -> list[Target]:
 def describe_eclipse(eclipse: Eclipse) -> str:
     """Return how much of the Sun is hidden, and by what if the user has said."""
     part = {"center": "the Sun's centre", "umbra": "all of the Sun", "penumbra": "any of the Sun"}
-    bodies = " or ".join(map(body_name, eclipse.obstructed_by or ()))
+    added = (body for body in eclipse.obstructed_by or () if body not in ("earth", "sun"))
+    bodies = " or ".join(map(body_name, added))
     return f"while {part[eclipse.shadow]} is hidden{f', also by {bodies}' if bodies else ''}"
 
 

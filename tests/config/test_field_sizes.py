@@ -166,3 +166,9 @@ def test_a_catalogues_own_sizes_and_angles_never_replace_the_cameras(tmp_path, b
     notices = []
     assert field("t.csv", notices) == field("plain.csv", [])
     assert "ignored_column" in {notice.code for notice in notices}
+
+
+@pytest.mark.parametrize("titles", ["Width Deg,Height Deg", "widthDeg,heightDeg"])
+def test_a_key_in_another_spelling_replaces_the_default_size(tmp_path, titles):
+    table = f"ra,dec,{titles}\n1,2,6,4\n"
+    assert read(tmp_path, table, defaults=SIDES) == ([(None, (6, 4, 0))], [])

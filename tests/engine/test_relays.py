@@ -184,3 +184,16 @@ def test_the_legs_are_shown_as_they_were_written(tmp_path):
     heading = " ".join(aosl("predict", config).out.split())
     assert "Relayed: through DEMO-HEO or DEMO-GEO to Home." in heading
     assert " at Relayed." in heading
+
+
+@pytest.mark.parametrize(
+    ("command", "relay", "said"),
+    [
+        ("predict", {"via": "GONE"}, "Relayed has no relay satellite"),
+        ("predict", {"from": "DEMO-CAM-1"}, "Relayed serves none of the selected satellites"),
+        ("track", {}, "a relay has no angles of its own"),
+    ],
+)
+def test_a_relay_that_gives_no_rows_says_why(tmp_path, command, relay, said):
+    outcome = aosl(command, write(tmp_path, relay), "--skip-missing", "--target", "Relayed")
+    assert said in outcome.out + outcome.err

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from aosl.config.syntax.keys import Nodes, or_default
 from aosl.config.targets.target_keys import TargetEntry
 from aosl.model.targets import Rectangle
+from aosl.readers.tables.headers import header_words
 from aosl.readers.tables.table import Column
 
 RADIUS, POSITION_ANGLE = "radius_deg", "position_angle_deg"
@@ -72,4 +73,5 @@ def judge_rectangle_columns(columns: Sequence[Column], given: Collection[str]) -
 
 
 def _is_named(column: Column, key: str) -> bool:
-    return column.title.strip().lower() == key
+    """Say whether a title is a key, however it is spelt. A unit in brackets is no part of one."""
+    return not set("([") & set(column.title) and header_words(column.title) == header_words(key)
