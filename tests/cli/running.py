@@ -2,6 +2,7 @@
 
 import csv
 import io
+import signal
 import subprocess
 import sys
 import time
@@ -43,7 +44,12 @@ def aosl(*arguments):
 
 def start(*arguments, **settings):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*PROGRAM, *map(str, arguments)], **pipes | settings)
+    # A test run in the background has SIGINT ignored, which its children would inherit.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen([*PROGRAM, *map(str, arguments)], **pipes | settings)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def finish(process, stdin=None):

@@ -87,10 +87,7 @@ def test_a_signal_stops_the_commands_and_the_rotator(config, dummy, number, rota
     write_config(folder, {"rotator": rotator}, satellites=["DEMO-GEO"])
     during = "echo said; sleep 600 & echo $$ $! > part; mv part pids; wait"
     flags = "--rotator", rotctld.address, "--exec", during, "--after", "touch after"
-    # A test run in the background has SIGINT ignored, which its children would inherit.
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = start("run", config, "--rehearse", 1, *flags)
-    signal.signal(signal.SIGINT, handler)
     wait_for((folder / "pids").exists)
     process.send_signal(number)
     outcome = finish(process)
@@ -243,9 +240,7 @@ def test_further_signals_do_not_cut_the_ending_short(config):
         "trap 'touch termed; until test -e go; do sleep 0.05; done; exit' TERM; "
         "echo $$ > part; mv part pids; while :; do sleep 0.05; done 2>/dev/null"
     )
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = start("run", config, "--rehearse", 1, "--exec", during)
-    signal.signal(signal.SIGINT, handler)
     wait_for(Path("pids").exists)
     process.terminate()
     wait_for(Path("termed").exists)
