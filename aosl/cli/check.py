@@ -119,14 +119,13 @@ def _tunings(request: Request, most: int | None) -> Iterator[str]:
     alike: dict[object, list[Station]] = defaultdict(list)
     for station in request.targets:
         if isinstance(station, Station) and station.transmitter:
-            alike[
-                station.transmitter, station.downlink_hz, station.uplink_hz, station.serves
-            ].append(station)
+            tunings = station.transmitter, station.downlink_hz, station.uplink_hz, station.serves
+            alike[tunings].append(station)
     for station, *others in list(alike.values())[:most]:
         rows = [
             (satellite.name, describe_tuning(station, i))
             for i, satellite in enumerate(request.satellites)
-            if satellite.selected and (station.serves is None or i in station.serves)
+            if satellite.selected and station.serves_satellite(i)
         ]
         more = f" and {len(others):,} more" if others else ""
         yield from ("", f"Transmitters, for {station.name}{more}:")

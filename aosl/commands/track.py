@@ -1,15 +1,12 @@
 """`track`: pointing and Doppler at each step through the passes, or the satellite alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from pathlib import Path
 
 import numpy as np
 
 from aosl.commands.base import Question, ReportCommand, Work
 from aosl.commands.schedule import scheduled_in_span
-from aosl.config.load import FileRead
-from aosl.config.overrides import Overrides, target_flags
 from aosl.engine.stats import Stats
 from aosl.errors import InputError, Notice, Place
 from aosl.fields.field import Field
@@ -50,19 +47,6 @@ class TrackCommand(ReportCommand):
         self, *, step_s: float = 1.0, whole_span: bool = False, scheduled: bool = False
     ) -> None:
         self._step_s, self._whole_span, self._scheduled = step_s, whole_span, scheduled
-
-    def read(
-        self,
-        config: Path | Mapping[str, object] | None,
-        overrides: Overrides,
-        notices: list[Notice],
-    ) -> tuple[Request, list[FileRead]]:
-        request, files = super().read(config, overrides, notices)
-        if not request.targets:
-            for flag in dict.fromkeys(n.place.source for n in target_flags(overrides).values()):
-                message = f"{flag} has no effect here, as there are no targets"
-                notices.append(Notice("unused_flag", message))
-        return request, files
 
     def default_fields(self, request: Request, format: Format) -> list[Field]:
         if format == "oem":

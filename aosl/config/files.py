@@ -66,19 +66,16 @@ class Files:
 
         Messages call it a table of `subject`, and show `example` as a header that would do.
         """
-        from aosl.readers.tables.read import read_table
+        source, table = self.open(node, partial(require_table, vocabulary, subject, example))
+        self.list_table(source, table, subject)
+        return table
+
+    def list_table(self, source: Source, table: "Table", subject: str) -> None:
+        """Add a table to the list of the files that were read."""
         from aosl.readers.tables.table import titles_of
 
-        def read(source: Source, notices: list[Notice]) -> "Table":
-            if table := read_table(source, vocabulary, notices):
-                return table
-            cause = f"this is not a table of {subject}: no header names its columns"
-            raise InputError(cause, f"start it with a row such as {example}", Place(source.name))
-
-        source, table = self.open(node, read)
         count, ignored = len(table.filled_rows), titles_of(table.ignored)
         self.read.append(FileRead(source.name, f"table of {subject}", count, ignored))
-        return table
 
     def timed_table(
         self,
@@ -124,3 +121,15 @@ def file_name(node: Node) -> str:
     if not isinstance(node.value, str) or not node.text():
         raise node.wrong_form("the name of a file", "name one, in quotes if it has brackets")
     return node.text()
+
+
+def require_table(
+    vocabulary: "Vocabulary", subject: str, example: str, source: Source, notices: list[Notice]
+) -> "Table":
+    """Return the table in a source. Raises InputError if no header names its columns."""
+    from aosl.readers.tables.read import read_table
+
+    if table := read_table(source, vocabulary, notices):
+        return table
+    cause = f"this is not a table of {subject}: no header names its columns"
+    raise InputError(cause, f"start it with a row such as {example}", Place(source.name))

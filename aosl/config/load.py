@@ -122,7 +122,7 @@ def _load(
     else:
         targets, unreported = listed.build(builder, notices)
         notices += unapplied_filters((*targets, *unreported), satellite_values)
-    notices += builder.unused_flags() + timetable.stray_rows(listed.knows)
+    notices += builder.unused_flags(is_complete=complete) + timetable.stray_rows(listed.knows)
     notices += [*files.name_notices(listed.knows_as), *timetable.outside_notices(start_s, end_s)]
 
     request = Request(

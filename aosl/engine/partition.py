@@ -204,7 +204,7 @@ def _pairs_by_fleet(scene: Scene, fleet: Sequence[int]) -> dict[int, list[Pair]]
         for i, link in enumerate(scene.request.searched_targets)
         if isinstance(link, Link)
         for source in link.sources
-        if link.serves is None or source in link.serves
+        if link.serves_satellite(source)
     ]
     pairs.sort(key=lambda pair: (pair.near.satellite // _TILE, pair.far.satellite // _TILE))
     by_fleet = defaultdict[int, list[Pair]](list)

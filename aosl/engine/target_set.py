@@ -114,7 +114,7 @@ def target_sets(context: Context, satellite: int, *, shares_fit: bool) -> tuple[
         kind = target.kind
         if only_relays and not (target.is_leg or kind == "satellite"):
             continue
-        if (handler := handler_of(kind)) and (target.serves is None or satellite in target.serves):
+        if (handler := handler_of(kind)) and target.serves_satellite(satellite):
             view = handler.view(target)
             if view.light_time_at and shares_fit and view.frame == "earth":
                 view = view._replace(light_time_at=None)

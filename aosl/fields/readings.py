@@ -13,7 +13,6 @@ from aosl.astro.ellipsoid import fixed_to_geodetic, foot_km
 from aosl.astro.planets import has_ephemeris
 from aosl.astro.timescales import DAY_S
 from aosl.fields.observers import Observers, Sighting
-from aosl.model.radio import Transmitter
 from aosl.model.targets import Area, Link, Pointing, Relay, Site, Station, Target
 from aosl.observer.look import horizon_deg, wrap_azimuth_deg
 from aosl.observer.occultation import (
@@ -135,7 +134,7 @@ class Readings:
         for target, own in self._by_target():
             if isinstance(target, Station) and target.transmitter:
                 for satellite, part in groups(self._satellite[own]):
-                    modes[own[part]] = target.transmitter.get(satellite, Transmitter()).mode
+                    modes[own[part]] = target.transmitter_of(satellite).mode
         return modes
 
     def doppler_hz(self, carrier_hz: Floats) -> Floats:

@@ -10,7 +10,7 @@ from aosl.arrays import Ints
 from aosl.model.bodies import WGS84, CustomBody, Ellipsoid
 from aosl.model.satellites import Satellite
 from aosl.model.schedule import ScheduleRules
-from aosl.model.targets import LIMITS, Group, Link, Target
+from aosl.model.targets import FILTER_KEYS, Group, Link, Target
 
 WHOLE_PASS_REACH_S = 86400.0
 """How far beyond the span a window is followed, to have it whole."""
@@ -74,10 +74,9 @@ class Request(NamedTuple):
         if not self.whole_passes:
             return self.span_s
         # A group's window may rest on a member's that opened earlier, which filters judge whole.
-        filters = [key for key, limit in LIMITS.items() if limit.is_filter]
         targets = self.searched_targets
         members = {i for group in targets if isinstance(group, Group) for i in group.members}
-        looks_back = any(targets[i].applies(key) for i in members for key in filters)
+        looks_back = any(targets[i].applies(key) for i in members for key in FILTER_KEYS)
         lead_s = WHOLE_PASS_REACH_S if looks_back else WHOLE_PASS_LEAD_S
         return self.start_s - lead_s, self.end_s + WHOLE_PASS_REACH_S
 

@@ -294,6 +294,10 @@ class Rules:
         values: PerSatellite = self.by_satellite.get(key, EMPTY_MAP)
         return values
 
+    def serves_satellite(self, satellite: int) -> bool:
+        """Say whether a satellite may have windows with the target, if it is selected."""
+        return self.serves is None or satellite in self.serves
+
     def for_satellite(self, satellite: int) -> Self:
         """Return these rules with the values that hold for one satellite in their fields."""
         if not self.by_satellite:
@@ -420,6 +424,10 @@ class Station(Site):
     @property
     def kind(self) -> TargetKind:
         return "station"
+
+    def transmitter_of(self, satellite: int) -> Transmitter:
+        """Return a satellite's transmitter. If it has none, nothing in the result is known."""
+        return self.transmitter.get(satellite, Transmitter())
 
 
 @_keyword_class
@@ -620,6 +628,9 @@ LIMITS = declared_limits(*TARGET_CLASSES)
 
 A name is declared in one class, and means the same in any other that has such a field.
 """
+
+FILTER_KEYS = tuple(key for key, limit in LIMITS.items() if limit.is_filter)
+"""The limits that drop whole windows. The others are conditions, which set a window's edges."""
 
 _BODIES_BY_CONDITION = [(key, limit.bodies) for key, limit in LIMITS.items() if limit.bodies]
 

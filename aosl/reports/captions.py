@@ -110,7 +110,8 @@ def _horizon_sentences(sites: Sequence[SiteRules], request: Request) -> list[str
 def _condition_sentences(request: Request) -> list[str]:
     """Return a sentence that lists the conditions and filters in force, if there are any."""
     holders: dict[str, dict[str, list[Rules]]] = defaultdict(lambda: defaultdict(list))
-    for targets in alike(_rules(request)):
+    rules = _rules(request)
+    for targets in alike(rules):
         for key in changed_keys(targets[0]):
             if key not in EQUIPMENT:
                 holders[key][_in_words(targets[0], key, request)] += targets
@@ -119,8 +120,7 @@ def _condition_sentences(request: Request) -> list[str]:
     if len(holders.get("open", ())) > _MOST_LISTED:  # Too many to list, as with exposures.
         timed = [target for targets in holders["open"].values() for target in targets]
         holders["open"] = {"set hours (see aosl check)": timed}
-    total = len(_rules(request))
-    parts = [part for values in holders.values() for part in _with_holders(values, total)]
+    parts = [part for values in holders.values() for part in _with_holders(values, len(rules))]
     return [f"Conditions: {'; '.join(parts)}."] if parts else []
 
 

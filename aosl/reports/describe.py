@@ -10,7 +10,6 @@ import numpy as np
 
 from aosl.arrays import Floats
 from aosl.astro.timescales import to_iso
-from aosl.model.radio import Transmitter
 from aosl.model.request import Request
 from aosl.model.satellites import (
     ElementSet,
@@ -84,7 +83,7 @@ def describe_target(target: Target, request: Request) -> str:
 
 def describe_tuning(station: Station, satellite: int) -> str:
     """Return what a station's radio is set to for a satellite: transmitter, carriers and modes."""
-    transmitter = station.transmitter.get(satellite, Transmitter())
+    transmitter = station.transmitter_of(satellite)
     downlink_mode, uplink_mode = transmitter.radio_modes
 
     def link(way: str, hertz: float | None, named: str | None, mode: str | None) -> str:

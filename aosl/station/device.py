@@ -104,12 +104,12 @@ class Device(Generic[Order]):
     def _exchange(self, order: Order | None) -> bool:
         """Send an order, or else poll. Return whether the device now has the latest order."""
         client = self._client
-        if not client.is_open:
+        if is_new := not client.is_open:
             client.open()
+        if is_new or order is None:
             client.poll()  # An order may need no command, and a connection alone is no answer.
         if order is not None:
             return client.obey(order)
-        client.poll()
         is_back = bool(self.fault) and not client.trouble
         return not is_back  # A device that was off may not have heard the order.
 

@@ -177,7 +177,7 @@ def _untunable(request: Request) -> list[Notice]:
     return [
         Notice("no_carrier", f"{satellite.name} {lack}", satellite.name)
         for index, satellite in enumerate(request.satellites)
-        if satellite.selected and (station.serves is None or index in station.serves)
+        if satellite.selected and station.serves_satellite(index)
         if (lack := _lack(station, index))
     ]
 

@@ -19,7 +19,6 @@ from aosl.engine.run import find_windows
 from aosl.errors import AoslError, InputError, Notice
 from aosl.fields.observers import Observers
 from aosl.fields.windows import DEFAULT_WINDOW_FIELDS, WINDOW_FIELDS
-from aosl.model.radio import Transmitter
 from aosl.model.request import Request
 from aosl.model.satellites import Satellite
 from aosl.model.schedule import BookedPass
@@ -257,7 +256,7 @@ def _identity(satellite: Satellite) -> int | str:
 def _radio_fields(geometry: StationPass) -> dict[str, int | str | None]:
     """Return a pass's carriers in whole hertz, its mode and its transmitter, or None for each."""
     station, satellite = geometry.station, geometry.satellite
-    transmitter = station.transmitter.get(satellite, Transmitter())
+    transmitter = station.transmitter_of(satellite)
     return {
         "downlink_hz": round(station.downlink_hz.get(satellite, 0)) or None,
         "uplink_hz": round(station.uplink_hz.get(satellite, 0)) or None,

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from aosl.model.radio import Transmitter
 from aosl.model.targets import Station
 
 
@@ -18,7 +17,7 @@ class Channel:
 
     def __init__(self, station: Station, satellite: int) -> None:
         self.radio = station.radio
-        self.transmitter = station.transmitter.get(satellite, Transmitter())
+        self.transmitter = station.transmitter_of(satellite)
         self.carriers = Frequencies(
             station.downlink_hz.get(satellite), station.uplink_hz.get(satellite)
         )

@@ -76,9 +76,8 @@ class InView:
         Bookings on two antennas may overlap, for example, and the satellite must count once.
         """
         pair, aos_ms, los_ms = take_rows(windows, np.argsort(windows.pair, kind="stable"))
-        # Shifting each pair a span later than the one before lets one running maximum serve all.
-        offset_ms = np.cumsum(np.diff(pair, prepend=0) > 0) * self._span_ms
-        latest_ms = np.maximum.accumulate(np.append(0, los_ms + offset_ms))[:-1] - offset_ms
+        number = np.cumsum(np.sign(np.diff(pair, prepend=0)))  # Small, so it cannot overflow.
+        latest_ms = latest_earlier_end_ms(number, los_ms, self._span_ms)
         return _Windows(pair, np.maximum(aos_ms, latest_ms).clip(max=los_ms), los_ms)
 
     def _sweep(self, until_ms: Ints) -> Stretches:
@@ -98,6 +97,17 @@ class InView:
         in_view = depth - 1
         np.minimum.at(self._fewest, steps.group, in_view)
         return take_rows(steps, in_view >= self._at_least)
+
+
+def latest_earlier_end_ms(group: Ints, end_ms: Ints, span_ms: int) -> Ints:
+    """Return for each stretch the latest end of those before it in its group, or else at most 0.
+
+    The stretches are in order of group, and end within the span.
+    """
+    # Shifting each group a span later than the one before lets one running maximum serve all.
+    offset_ms = group * span_ms
+    latest_ms: Ints = np.maximum.accumulate(np.append(0, end_ms + offset_ms))[:-1] - offset_ms
+    return latest_ms
 
 
 def _steps(stretches: Stretches, span_ms: int) -> tuple[Stretches, Ints]:

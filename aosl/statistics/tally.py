@@ -10,7 +10,7 @@ import numpy as np
 from aosl.arrays import Columns, Floats, Ints, take_rows
 from aosl.chunks import elapsed_ms, take
 from aosl.model.request import WHOLE_PASS_REACH_S, Request
-from aosl.statistics.in_view import InView, Stretches
+from aosl.statistics.in_view import InView, Stretches, latest_earlier_end_ms
 
 
 class Tally:
@@ -74,10 +74,8 @@ class Tally:
         np.maximum.at(self._overrun_ms, group, los_ms - self._span_ms)
         aos_ms, los_ms = np.maximum(aos_ms, 0), np.minimum(los_ms, self._span_ms)
         np.minimum.at(self._first_aos_ms, group, aos_ms)
-        # A revisit runs from the latest LOS so far in a window's group. Shifting each group a whole
-        # span later than the one before lets a single running maximum find that for all groups.
-        offset_ms = group * self._span_ms
-        latest_ms = np.maximum.accumulate(np.append(0, los_ms + offset_ms))[:-1] - offset_ms
+        # A revisit runs from the latest LOS so far in a window's group.
+        latest_ms = latest_earlier_end_ms(group, los_ms, self._span_ms)
         since_ms = np.max([latest_ms, self._last_los_ms[group], self._first_aos_ms[group]], axis=0)
         revisit_ms = np.maximum(aos_ms - since_ms, 0)
         np.maximum.at(self._last_los_ms, group, los_ms)

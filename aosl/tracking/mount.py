@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from aosl.arrays import Floats
+from aosl.arrays import Floats, angle_between_rad, direction
 from aosl.model.rotator import Position, Travel
 
 _ERROR_POWER = 4  # The cost of an error is this power of it, so the worst moments count most.
@@ -20,18 +20,9 @@ _TIE = 1e-6
 
 
 def separation_deg(first_deg: Floats, second_deg: Floats) -> Floats:
-    """Return the angle between (azimuth, elevation) pairs, flipped or not, from their chord."""
-
-    def unit_vector(position_deg: Floats) -> Floats:
-        azimuth_rad, elevation_rad = np.radians(position_deg)
-        level = np.cos(elevation_rad)
-        return np.array(
-            [level * np.sin(azimuth_rad), level * np.cos(azimuth_rad), np.sin(elevation_rad)]
-        )
-
-    chord = np.linalg.norm(unit_vector(first_deg) - unit_vector(second_deg), axis=0)
-    angle_deg: Floats = np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1)))
-    return angle_deg
+    """Return the angle between (azimuth, elevation) pairs, flipped or not."""
+    first, second = (direction(*np.radians(each[::-1])) for each in (first_deg, second_deg))
+    return np.degrees(angle_between_rad(first, second))
 
 
 def nearest_elevation_deg(travel: Travel, azimuth_deg: Floats, target_deg: Floats) -> Floats:

@@ -38,6 +38,7 @@ from aosl.errors import InputError, Notice, Place
 from aosl.model.conditions import Cause
 from aosl.model.targets import (
     EMPTY_MAP,
+    FILTER_KEYS,
     LIMITS,
     Area,
     Circle,
@@ -68,8 +69,6 @@ _Rules = TypeVar("_Rules", bound=Rules)
 
 _CELL_KEYS = (keys_of(POINTS).keys() & SHARED_KEYS.keys()) - {"alt_m"} | {"id"}
 """The keys of an area that also apply to its cells in `aosl coverage`."""
-
-_FILTERS = {key for key, limit in LIMITS.items() if limit.is_filter}
 
 _LINE_OF_SIGHT: frozenset[Cause] = frozenset({"horizon", "range", "obstruction"})
 """The causes of the conditions that mean nothing for a target with no line of sight."""
@@ -288,15 +287,10 @@ class TargetBuilder:
             via, sources = find_relay_ends(entry, named.raw, resolved.serves, satellites)
             check_relay(named, via, sources, stations, resolved.by_satellite, satellites)
             links = [self._link(named.raw, resolved, to, sources) for to in sorted(via) if sources]
-            legs: list[Target] = [
-                *(as_leg(link, None, None, satellites) for link in links),
-                *(
-                    as_leg(
-                        each, satellites.served_by_both(via, each.serves), each.hours, satellites
-                    )
-                    for each in stations
-                ),
-            ]
+            legs: list[Target] = [as_leg(link, None, None, satellites) for link in links]
+            for station in stations:
+                serves = satellites.served_by_both(via, station.serves)
+                legs.append(as_leg(station, serves, station.hours, satellites))
             relay = Relay(
                 name=named.name,
                 place=named.raw.place,
@@ -305,7 +299,7 @@ class TargetBuilder:
                 uplink_hz=self._carriers(entry.uplink_hz),
             )
             _set_rules(relay, resolved._replace(serves=satellites.shared.served(sources)))
-        return without(relay, "conditions", satellites), legs
+        return without(relay, LIMITS.keys() - FILTER_KEYS, satellites), legs
 
     def link(self, raw: RawTarget, to: int, sources: tuple[int, ...]) -> Link:
         """Return the link of an entry of `links` that has the satellite `to` at its far end."""
@@ -334,18 +328,26 @@ class TargetBuilder:
         self._carriers(entry.downlink_hz)
         self._carriers(entry.uplink_hz)
 
-    def unused_flags(self) -> list[Notice]:
+    def unused_flags(self, *, is_complete: bool) -> list[Notice]:
         """Warn of each flag that none of the targets built so far accepts.
 
         For a filter or a condition such as --sunlit this is an error, because the report would
         list windows that the user asked to have left out. A limit on the line of sight, such as
         --min-elevation, gets only the warning.
+
+        With no targets, every flag gets a warning. But a request that need not be complete, as in
+        `aosl check`, may simply not have its targets yet.
         """
         notices = []
-        kinds = {kind for kind, _ in self._applicable}
+        if not (kinds := {kind for kind, _ in self._applicable}):
+            unused = [node.place.source for node in self._flags.values()] if is_complete else []
+            return [
+                Notice("unused_flag", f"{flag} has no effect here, as there are no targets")
+                for flag in dict.fromkeys(unused)
+            ]
         for key, node in self._flags.items():
             takers = TARGET_KEYS[key].kinds
-            if not kinds or takers & kinds:
+            if takers & kinds:
                 continue
             if key in LIMITS and LIMITS[key].cause not in _LINE_OF_SIGHT:
                 fix = f"remove {node.place.source}, or add such a target"
@@ -397,7 +399,7 @@ class TargetBuilder:
 
                 defaults = pointing_defaults(defaults, raw.nodes | flags)
             elif raw.kind == "eclipse":  # Such a default is meant for passes.
-                defaults = {key: node for key, node in defaults.items() if key not in _FILTERS}
+                defaults = {key: node for key, node in defaults.items() if key not in FILTER_KEYS}
             elif raw.kind == "relay":
                 defaults.pop("during", None)
             if raw.kind in ("pointing", "group", "relay"):

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from aosl.config.files import FileRead, Files, row_nodes
+from aosl.config.files import FileRead, Files, require_table, row_nodes
 from aosl.config.patterns import Catalogue
 from aosl.config.syntax.node import Node
 from aosl.config.targets.by_satellite import assign, pattern_entries
 from aosl.config.targets.target_keys import MAGNITUDE
-from aosl.errors import InputError, Notice, Place
+from aosl.errors import InputError, Notice
 from aosl.model.request import Request
 from aosl.model.targets import Site
 from aosl.readers.sources.source import Source
@@ -25,6 +25,7 @@ _COLUMNS = {
     "satellite": ("name", "object_name", "sat", "pattern", "designator"),
     _KEY: ("std_mag", "standard_mag", "intrinsic_magnitude", "intrinsic_mag", "magnitude", "mag"),
 }
+_SUBJECT = "standard magnitudes"
 _HEADER = "norad_id,standard_magnitude"
 # Analysts, observers and operators each give these numbers to different objects.
 _UNOFFICIAL_NUMBERS = range(70_000, 100_000)
@@ -53,15 +54,12 @@ def _from_file(node: Node, catalogue: Catalogue, files: Files) -> list[tuple[Nod
 
     Other rows are no mistake, as a published table lists thousands of satellites.
     """
-    from aosl.readers.tables.table import titles_of
-
     source, found = files.open(node, _read_file)
     if isinstance(found, list):
         files.read.append(FileRead(source.name, "Quicksat magnitudes", len(found)))
         entries = list(_quicksat_entries(found, catalogue))
     else:
-        count, ignored = len(found.filled_rows), titles_of(found.ignored)
-        files.read.append(FileRead(source.name, "table of standard magnitudes", count, ignored))
+        files.list_table(source, found, _SUBJECT)
         files.notices += _intrinsic_notices(found)
         entries = list(_table_entries(found, catalogue))
     if catalogue.satellites and not entries:
@@ -73,14 +71,11 @@ def _from_file(node: Node, catalogue: Catalogue, files: Files) -> list[tuple[Nod
 def _read_file(source: Source, notices: list[Notice]) -> "list[QuicksatRow] | Table":
     from aosl.readers.quicksat import is_quicksat, read_quicksat
     from aosl.readers.tables.headers import Vocabulary
-    from aosl.readers.tables.read import read_table
 
     if not source.is_zip and is_quicksat(text := decode(source, [])):
         return read_quicksat(text, source.name, notices)
-    if not (table := read_table(source, Vocabulary(_COLUMNS), notices)):
-        cause = "this is not a table of standard magnitudes: no header names its columns"
-        fix = f"start it with a row such as {_HEADER}, or give Quicksat's qs.mag"
-        raise InputError(cause, fix, Place(source.name))
+    example = f"{_HEADER}, or give Quicksat's qs.mag"
+    table = require_table(Vocabulary(_COLUMNS), _SUBJECT, example, source, notices)
     if _KEY not in table.headings or len(table.headings) < 2:
         cause = "the header does not name both a satellite and its magnitude"
         raise InputError(cause, f"start the table with a row such as {_HEADER}", table.header)

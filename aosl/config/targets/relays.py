@@ -2,14 +2,14 @@
 
 import dataclasses
 from collections.abc import Collection, Mapping, Sequence
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from aosl.config.targets.by_satellite import SatelliteValues, Served
 from aosl.config.targets.naming import Named
 from aosl.config.targets.raw_targets import RawTarget
 from aosl.config.targets.target_keys import TargetEntry
 from aosl.errors import InputError, Notice
-from aosl.model.targets import LIMITS, Hours, PerSatellite, Station, Target
+from aosl.model.targets import FILTER_KEYS, Hours, PerSatellite, Station, Target
 from aosl.readers.limits import MAX_LINK_PAIRS
 from aosl.wording import either, quote
 
@@ -47,9 +47,7 @@ def check_relay(
 ) -> None:
     """Refuse a relay that its stations shut out, and warn of any part that can have no effect."""
     names, doubts = [each.name for each in satellites.catalogue.satellites], []
-    unseen = [
-        i for i in sorted(via) if all(s.serves is not None and i not in s.serves for s in stations)
-    ]
+    unseen = [i for i in sorted(via) if not any(s.serves_satellite(i) for s in stations)]
     if via and len(unseen) == len(via):
         raise InputError(
             "none of its stations serves any satellite of `via`",
@@ -78,15 +76,12 @@ def as_leg(
 ) -> _Target:
     """Return a link or a station as a leg. Filters are for whole contacts, so it has none."""
     leg = dataclasses.replace(target, serves=serves, hours=hours, is_leg=True)
-    return without(leg, "filters", satellites)
+    return without(leg, FILTER_KEYS, satellites)
 
 
-def without(
-    target: _Target, which: Literal["conditions", "filters"], satellites: SatelliteValues
-) -> _Target:
-    """Take a target's conditions or its filters away, for all satellites, and return it."""
-    keys = {key for key, limit in LIMITS.items() if limit.is_filter == (which == "filters")}
-    for key in keys & vars(target).keys():
+def without(target: _Target, keys: Collection[str], satellites: SatelliteValues) -> _Target:
+    """Take some of a target's limits away, for all satellites, and return it."""
+    for key in vars(target).keys() & keys:
         setattr(target, key, None)
     kept = {key: values for key, values in target.by_satellite.items() if key not in keys}
     target.by_satellite = satellites.shared.by_satellite(kept)

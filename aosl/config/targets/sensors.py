@@ -71,7 +71,7 @@ def unapplied_filters(targets: Iterable[Target], satellites: SatelliteValues) ->
             and any(
                 own.limit(key) and not (own.swath_km or own.max_off_nadir_deg)
                 for satellite in satellites.selected
-                if area.serves is None or satellite in area.serves
+                if area.serves_satellite(satellite)
                 for own in [area.for_satellite(satellite)]
             )
         ]
