@@ -24,8 +24,8 @@ class Filter(NamedTuple):
         field: The field of a window that it tests.
         drops: Given values of that field and their limits, says which windows to drop.
         only_for: Gives the satellites that it can judge, if not all. The others keep their windows.
-        over_areas: For a filter whose field only a point has, the keys that some one part of an
-            Earth area must pass together.
+        over_areas: How it judges an Earth area, which does not have its field. The window is kept
+            if one and the same point of the area passes all the filters that are named here.
     """
 
     field: str

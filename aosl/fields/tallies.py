@@ -12,7 +12,7 @@ _MAX_GAP = duration("max_gap_s", "Longest\ngap", "tally")
 
 
 def _is_often_in_view(rows: Columns) -> Bools:
-    """Tell which rows have a mean number in view that shows as more than 0.00, unlike imagers."""
+    """Tell which rows have a mean number in view that shows above 0.00. An imager's seldom does."""
     often: Bools = rows["mean_in_view"] >= 0.005
     return often
 

@@ -60,10 +60,8 @@ def _rings(geometry: Cap | SphericalPolygon, tolerance_rad: float | None) -> lis
         return [axes_about(geometry.axis).T @ ring] if geometry.half_angle_rad < np.pi else []
     rings, midpoints = geometry.region.rings, geometry.region.midpoints
     step_rad = angle_between_rad(*edges_of(rings)).sum() / _STEPS
-    if tolerance_rad:
-        step_rad = min(
-            step_rad, np.sqrt(8 * tolerance_rad)
-        )  # For edges that bend as the Earth does.
+    if tolerance_rad:  # A chord strays from a great circle by an eighth of its length squared.
+        step_rad = min(step_rad, np.sqrt(8 * tolerance_rad))
     if midpoints is None:
         return [along_arcs(ring, step_rad) for ring in rings]
     by_ring = np.split(

@@ -48,7 +48,9 @@ class _VfoPair(NamedTuple):
 
     @property
     def is_full_duplex(self) -> bool:
-        return {self.receiving[:3], (self.sending or "")[:3]} == {"Mai", "Sub"}
+        """Whether one link is on Main and the other on Sub, such as MainA and SubB."""
+        vfos = self.receiving, self.sending or ""
+        return all(any(vfo.startswith(side) for vfo in vfos) for side in ("Main", "Sub"))
 
 
 class RigctldClient(HamlibClient[RadioOrder]):
@@ -96,7 +98,7 @@ class RigctldClient(HamlibClient[RadioOrder]):
     def _greet(self) -> None:
         """Learn the radio's VFOs. A daemon that has restarted must be told of the pass again."""
         self._channel = None
-        if self._known:
+        if self._known:  # This is not the first connection.
             # Once it takes a radio for off, a newer Hamlib refuses all else until it is asked this.
             self._ask_first("\\get_powerstat", bool, PATIENCE_S)
         line = "".join(self._ask_first("\\get_vfo_list", bool).lines)
@@ -290,7 +292,7 @@ class RigctldClient(HamlibClient[RadioOrder]):
             self._set_hz = self._set_hz._replace(downlink_hz=None)  # Do not fight the hand on it.
         elif is_due and downlink_hz:
             self._set_downlink(downlink_hz, check=channel.radio.follow_dial)
-        uplink_hz = channel.on_radio(order.tuned).uplink_hz
+        uplink_hz = channel.on_radio(order.tuned).uplink_hz  # The dial may just have moved it.
         if (
             uplink_hz
             and _has_moved(uplink_hz, self._set_hz.uplink_hz, uplink_step_hz)

@@ -27,7 +27,9 @@ _STATE_NUMBERS = 6  # The protocol's version, the model, and the four limits.
 _NO_FAULT = (0, NOT_IMPLEMENTED, NOT_AVAILABLE)  # The last two mean that it has no feedback.
 _QUICK_POLL_S = 0.5  # A reading that takes longer is not made before every move.
 _SLOW_POLL_SHARE = 0.1  # The most of the time that such readings may take.
-_LONGEST_STEP_S = 2.0  # However wide the tolerance, no axis falls further behind than this.
+# A move is sent once an axis is as far behind as it turns in this time, or twice the tolerance if
+# that is more.
+_LONGEST_STEP_S = 2.0
 
 
 class Move(NamedTuple):
@@ -91,17 +93,17 @@ class RotctldClient(HamlibClient[RotatorOrder]):
         self.position = (reading[0], reading[1]) if len(reading) == 2 else None
         if code < 0 and code not in _NO_FAULT:
             self.trouble = f"the controller does not answer (RPRT {code}), and may be switched off"
+        elif "p" in self._ignored and not self._took_s:  # Nor has it answered any other command.
+            self.trouble = "it does not answer"
         else:
-            self.trouble = (
-                "it does not answer" if "p" in self._ignored and not self._took_s else None
-            )
+            self.trouble = None
         took_s = time.monotonic() - asked_s
         self._poll_due_s = asked_s + (took_s / _SLOW_POLL_SHARE if took_s > _QUICK_POLL_S else 0.0)
         if had_trouble and not self.trouble:
             self._sent = None  # A controller that was off has not heard it.
 
     def _move(self, order: Move) -> bool:
-        """Send a position. Return false if its refusal has shown that the stops are others."""
+        """Send a position. Return false if it must be sent again, as the stops may differ."""
         stops, report = self.stops, self._report
         position = stops.travel.facing(order.position)  # The stops may have changed since.
         if self._is_near_enough(position, order.tolerance_deg):
@@ -148,7 +150,9 @@ class RotctldClient(HamlibClient[RotatorOrder]):
         lines, _, extra = self._ask_first(_DUMP_STATE, _is_whole_state)
         if len(lines) >= _STATE_NUMBERS:
             _, model, *limits_deg = to_numbers(lines[:_STATE_NUMBERS], _DUMP_STATE)
-            south_zero = not {"1", "south_zero=1"}.isdisjoint([*lines, *extra][_STATE_NUMBERS:][:1])
+            # The line after the limits is south_zero. Older versions give only its value.
+            following = [*lines[_STATE_NUMBERS:], *extra]
+            south_zero = bool(following) and following[0] in ("1", "south_zero=1")
             if limits_deg[0] < limits_deg[1]:
                 stock = self._stock_limits()
                 report = DaemonReport(int(model), Travel(*limits_deg), south_zero, stock)

@@ -1,10 +1,12 @@
 """A rotator's true end stops, from what its daemon reports and what the config gives.
 
-The report is not the truth. Hamlib's `rot_set_position` adds the daemon's offset (`rotctld -o`) to
-an order, turns it by 180 degrees for `south_zero`, and only then holds it to the limits. Yet
-`\\dump_state` reports those limits plus the offset, where they would have to be less it, and it
-does not give the offset. The GS-232 back ends allow azimuths down to -180, but add 360 to any
-below 0.
+The report cannot be taken as it stands, for three reasons:
+
+- Hamlib's `rot_set_position` adds the daemon's offset (`rotctld -o`) to an order before it checks
+  the limits. So the orders that it accepts are the limits minus the offset. But `\\dump_state`
+  reports the limits plus the offset, and does not give the offset itself.
+- With `south_zero`, an order is also turned by 180 degrees before that check.
+- The GS-232 back ends allow azimuths down to -180, but add 360 to any below 0.
 """
 
 import math
@@ -81,7 +83,9 @@ class DaemonReport(NamedTuple):
     def _shift_deg(self) -> Position:
         """Return how far each axis's limits lie from the stock ones, if both ends agree.
 
-        A GS-232 is often limited to 360, so that counts as a stock limit too.
+        An offset moves both ends alike. A GS-232 is often run with `max_az=360`, so there the upper
+        end may have moved from 360. That is believed only for a shift under 90 degrees, as a
+        larger one is more likely a lower limit that the user has set.
         """
         if self.stock is None:
             return 0.0, 0.0

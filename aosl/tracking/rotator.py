@@ -26,7 +26,7 @@ USUAL_SPEED_DEG_S = 6.0
 """A turn in a minute. It weighs a slew against a wait at the stop, if no speed is given."""
 
 _OFF_TARGET_DEG = 1.0  # Time at a lesser error counts in proportion.
-_SHORT_TILT_DEG = 10.0  # The same for a flip that stops short of the far horizon.
+_SHORT_TILT_DEG = 10.0  # That limit for the error of a flip that cannot tilt low enough.
 _STEP_S = 1.0
 _MOST_STEPS = 4000
 _TIE_S = 1e-6

@@ -43,9 +43,9 @@ _ALL_ROUND_RAD = np.linspace(0, np.pi, 7)
 _ROUND_END = np.linspace(0, 1, 33)
 _POINTS = len(_OUTWARD) + len(_ALONG_RIM)
 _SLACK_PER_RAD = 4e-4  # Times the square of the reach: 20 m for 570 km, and 2.5 km for a radian.
-_WIDENING = (
-    2.5  # In tolerances: one for the steps in time, one for the map, and a half for the area.
-)
+# A strip is widened by so many tolerances, to make up for its errors: one for the steps in time,
+# one for drawing it on the map, and a half for the outline of the area.
+_WIDENING = 2.5
 
 
 class _Sensors(NamedTuple):

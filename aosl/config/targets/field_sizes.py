@@ -14,7 +14,11 @@ SIZES = (RADIUS, *SIDES)
 
 
 def without_other_shape(defaults: Nodes, own: Collection[str]) -> Nodes:
-    """Return defaults, less any size that would cut a field to which `own` gives another shape."""
+    """Return the defaults, less the size of the shape that a field with the keys `own` lacks.
+
+    A field with both a radius and sides is cut by both. So a rectangle takes no default radius, and
+    a circle no default sides.
+    """
     if any(side in own for side in SIDES):
         other: Collection[str] = [RADIUS]
     else:

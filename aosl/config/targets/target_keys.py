@@ -173,7 +173,8 @@ def _exposure(key: str, about: str) -> Key[object]:
 @takes(NUMBER)
 def _tone(node: Node, key: str) -> float:
     fix = "give a CTCSS tone in hertz, such as 67.0, or 0 for none"
-    return number(0, 260, fix)(node, key) and number(60, 260, fix)(node, key)
+    is_none = number(0, 260, fix)(node, key) == 0
+    return 0.0 if is_none else number(60, 260, fix)(node, key)
 
 
 @takes({**NUMBER, "exclusiveMinimum": 0, "exclusiveMaximum": 180})
